@@ -1,0 +1,1 @@
+"""Exact decimal input, units and certified rounding. Nothing here knows a standard."""
