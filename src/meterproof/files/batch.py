@@ -1,0 +1,97 @@
+"""Many rows at once, as arrays."""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meterproof.exact.decimals import MAX_EXPONENT, MAX_LENGTH, NUMBER, SHORT_DIGITS
+from meterproof.files.numerals import Notation
+
+DOUBLE_DIGITS = 15  # decimals of this length all have different doubles
+SMALLEST = float(np.finfo(np.float64).smallest_normal)
+
+Texts = tuple[NDArray[np.integer], list[str]]
+
+
+def _parts(bare: str) -> tuple[str, int] | None:
+    """The significant digits and the printed decimals of a plain number."""
+    if len(bare) > MAX_LENGTH or not NUMBER.fullmatch(bare):
+        return None
+    mantissa, _, exponent = bare.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    digits, power = (whole + fraction).strip("+-0"), int(exponent or 0)
+    if abs(power) > MAX_EXPONENT or (digits and not SMALLEST <= abs(float(bare)) < math.inf):
+        return None
+    return digits, max(len(fraction) - power, 0)
+
+
+def double(bare: str) -> float:
+    """The double that can stand for a cell, or NaN if the caller must read the text."""
+    if (parts := _parts(bare)) is None:
+        return math.nan
+    value = float(bare)
+    looks_short = len(parts[0]) > DOUBLE_DIGITS and float(f"{value:.{SHORT_DIGITS}g}") == value
+    return math.nan if looks_short else value
+
+
+def printed_decimals(bare: str) -> int:
+    return parts[1] if (parts := _parts(bare)) else 0
+
+
+def coded(texts: list[str]) -> Texts:
+    distinct: dict[str, int] = {}
+    codes = [distinct.setdefault(text, len(distinct)) for text in texts]
+    return np.array(codes, np.intp), list(distinct)
+
+
+class Cells(Protocol):
+    """One column of a batch."""
+
+    def numbers(self) -> NDArray[np.float64]: ...
+    def decimals(self) -> int: ...
+    def texts(self, where: NDArray[np.intp] | None) -> Texts: ...
+
+
+class ListedCells:
+    """A column that was read cell by cell."""
+
+    def __init__(self, cells: list[str], lines: list[int], notation: Notation) -> None:
+        self._notation = notation
+        self._codes, self._bare = coded(list(map(notation.bare, cells, lines)))
+
+    def numbers(self) -> NDArray[np.float64]:
+        return np.array([double(bare) for bare in self._bare], np.float64)[self._codes]
+
+    def decimals(self) -> int:
+        return max(map(printed_decimals, self._bare), default=0)
+
+    def texts(self, where: NDArray[np.intp] | None) -> Texts:
+        used, codes = np.unique(self._codes if where is None else self._codes[where], return_inverse=True)
+        merged, texts = coded([self._notation.with_unit(self._bare[code]) for code in used.tolist()])
+        return merged[codes], texts
+
+
+class Batch:
+    """Consecutive rows of a table. `lines` holds their lines in the file."""
+
+    def __init__(self, lines: NDArray[np.int64], columns: Mapping[str, Cells]) -> None:
+        self.lines = lines
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """A column in its own unit, with NaN wherever a double cannot stand for the cell's text."""
+        return self._columns[name].numbers()
+
+    def decimals(self, name: str) -> int:
+        """The most decimals printed in a column's plain numbers."""
+        return self._columns[name].decimals()
+
+    def texts(self, name: str, where: NDArray[np.intp] | None = None) -> Texts:
+        """For the rows at `where`, or all: a code each, and the distinct texts that the codes index."""
+        return self._columns[name].texts(where)

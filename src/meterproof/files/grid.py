@@ -1,0 +1,54 @@
+"""What every kind of file is reduced to: numbered records of trimmed cells."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MAX_COLUMNS = 2000
+SAMPLE_ROWS = 1000  # the layout and the decimal mark are judged on these
+BATCH_ROWS = 150_000
+BLANKS = " \t\n\r\f\v\x1a\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+
+Record = tuple[int, list[str]]
+
+
+@dataclass
+class Block:
+    """Consecutive records, to be read only if there is no `frame` or it will not do.
+
+    A frame holds the same cells as untrimmed text, one line a row from `first_line` on.
+    """
+
+    records: Iterable[Record]
+    frame: pl.DataFrame | None = None
+    first_line: int = 0
+
+
+class Grid(ABC):
+    """One way to read a file: a text file with one separator, or one sheet of a workbook."""
+
+    description: str
+    sheet: str | None = None
+    line_word = "row"
+    cells_can_shift = False  # as they do in text when a separator is added or lost
+    may_group_by_point = False
+    stored: frozenset[int] = frozenset()  # the columns that hold only stored numbers
+    progress = 0.0
+
+    @abstractmethod
+    def sample(self) -> list[Record]:
+        """The first records."""
+
+    @abstractmethod
+    def blocks(self, after: int, frames: bool) -> Iterator[Block]:
+        """Everything below line `after`, with frames where they are wanted and worth making."""
+
+    def under(self, heading_line: int) -> Grid:
+        """This grid, for a reader that needs to know where the headings are."""
+        return self

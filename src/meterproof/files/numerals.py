@@ -1,0 +1,102 @@
+"""Numbers as people spell them: decimal marks, grouped digits, a unit after the digits."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from meterproof.errors import InputError
+from meterproof.exact import units
+from meterproof.exact.decimals import MAX_LENGTH, NUMBER
+from meterproof.exact.units import Quantity, Unit
+
+MARKS = ("point", "comma")
+
+# Only these run to thousands, so only here can the point in 1.250 be meant to group digits.
+_LARGE = (units.VOLUME, units.LENGTH, units.PRESSURE, units.MODULUS, units.COUNT, units.PER_VOLUME)
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u2007\u2009\u202f\u2019", "--    '")
+_KEPT_AS_TEXT = re.compile(r"""^(?:'|="(?=.*"$))(.*?)"?$""")  # a spreadsheet's '20.50 and ="20.50"
+_GRAMMAR = {
+    name: re.compile(
+        rf"(?P<whole>[+-]?(?:[1-9]\d{{0,2}}(?P<gap>[ '{group}])\d{{3}}(?:(?P=gap)\d{{3}})*|\d*))"
+        rf"(?P<fraction>[{mark}](?:(?:\d{{3}} )+\d{{1,3}}|\d*))?(?P<exponent>[eE][+-]?\d+)?"
+        r"(?P<unit> *(?:[^\d .,'+:-]| 1/).*)?",
+        re.ASCII,
+    )
+    for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
+}
+
+
+class Stored(str):
+    """The text of a number that a file stores as a number, and that no decimal mark applies to."""
+
+
+def _reading(cell: str, mark: str, quantity: Quantity) -> str | None:
+    """What a cell says if the file has this mark, or None if it is then no number."""
+    if len(cell) > MAX_LENGTH:
+        return None
+    parts = _GRAMMAR[mark].fullmatch(_KEPT_AS_TEXT.sub(r"\1", cell).translate(_TYPOGRAPHY))
+    if parts is None:
+        return None
+    fraction = (parts["fraction"] or "").replace(",", ".").replace(" ", "")
+    number = re.sub("[ '.,]", "", parts["whole"]) + fraction + (parts["exponent"] or "")
+    unit = (parts["unit"] or "").strip()
+    if not NUMBER.fullmatch(number) or not quantity.find(unit):
+        return None
+    # A bare degree sign names no unit, so the column's still applies.
+    return number if units.RATIO.find(unit) else f"{number} {unit}"
+
+
+def marks_shown(cells: Iterable[tuple[str, Quantity]]) -> Counter[str]:
+    """How many cells can be read with only one of the marks."""
+    shown: Counter[str] = Counter()
+    for cell, quantity in cells:
+        fits = [mark for mark in MARKS if _reading(cell, mark, quantity)]
+        if len(fits) == 1 and not isinstance(cell, Stored):
+            shown[fits[0]] += 1
+    return shown
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one column writes its cells."""
+
+    place: str  # for messages, with {line} to fill in
+    quantity: Quantity | None
+    unit: Unit | None
+    mark: str | None  # what the file mostly shows, if anything
+    settled: bool  # by the option, or by a file that shows one mark only
+    may_group_by_point: bool
+
+    @property
+    def point_is_decimal(self) -> bool:
+        """Whether 1.250 is simply one and a quarter."""
+        if self.settled:
+            return self.mark == "point"
+        return not (self.quantity in _LARGE and (self.may_group_by_point or self.mark == "comma"))
+
+    def bare(self, cell: str, line: int) -> str:
+        """A trimmed cell with a decimal point and no grouping. What is no number stays as it is."""
+        if self.quantity is None or isinstance(cell, Stored):
+            return cell
+        if NUMBER.fullmatch(cell) and ("." not in cell or self.point_is_decimal):
+            return cell
+        point, comma = (_reading(cell, mark, self.quantity) for mark in MARKS)
+        if not (point and comma) or point == comma:
+            return point or (comma if self.mark != "point" else None) or cell
+        if self.settled:
+            return point if self.mark == "point" else comma
+        if "," not in cell and self.point_is_decimal:
+            return point
+        raise InputError(
+            f"{self.place.replace('{line}', str(line), 1)}: {cell!r} is {point} with --decimal-mark point "
+            f"and {comma} with --decimal-mark comma, and the file does not settle which"
+        )
+
+    def with_unit(self, bare: str) -> str:
+        if self.unit and self.unit.symbol and NUMBER.fullmatch(bare):
+            return f"{bare} {self.unit.symbol}"
+        return str(bare)
+
+    def text(self, cell: str, line: int) -> str:
+        return self.with_unit(self.bare(cell, line))
