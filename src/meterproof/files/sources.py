@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from meterproof.errors import InputError
@@ -26,9 +26,11 @@ def local_path(source: str, stack: ExitStack) -> Path:
         return Path(source)
     if source == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
-    stream = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))
     path = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))) / "input"
-    with path.open("wb") as copy:
+    with (
+        nullcontext(sys.stdin.buffer) if source == "-" else Path(source).open("rb") as stream,
+        path.open("wb") as copy,
+    ):
         shutil.copyfileobj(stream, copy)
     return path
 
