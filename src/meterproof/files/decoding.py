@@ -1,11 +1,13 @@
 """Bytes to text: which encoding a file has, and its lines in blocks of bounded size."""
 
 import codecs
-from typing import TextIO
+import io
+from dataclasses import dataclass
+from typing import BinaryIO
 
 from meterproof.errors import InputError
 
-MAX_LINE = 100_000  # characters
+MAX_LINE = 100_000  # bytes of UTF-8
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -37,25 +39,56 @@ def detect_encoding(head: bytes, given: str | None) -> str:
     return "utf-8"
 
 
-def read_lines(stream: TextIO, size: int) -> str:
-    """About `size` characters, up to a line end that is not inside a quoted cell."""
-    parts = [stream.read(size), stream.readline(MAX_LINE + 1)]
-    quotes = sum(part.count('"') for part in parts if '"' in part)
-    room = MAX_LINE  # an inch mark is never closed
-    while quotes % 2 and room > 0 and (line := stream.readline(MAX_LINE + 1)):
-        parts.append(line)
-        quotes += line.count('"')
-        room -= len(line)
-    if (last := next(filter(None, reversed(parts)), "")) and not last.endswith("\n"):
-        parts.append("\n")
-    return "".join(parts)
+@dataclass
+class _Recoded:
+    text: io.TextIOWrapper
+
+    def read(self, size: int) -> bytes:
+        return self.text.read(size).encode(errors="replace")
+
+    def readline(self, size: int) -> bytes:
+        return self.text.readline(size).encode(errors="replace")
 
 
-def check_lines(text: str, name: str, first_line: int) -> None:
-    start = 0
-    while start + MAX_LINE < len(text):
-        end = text.rfind("\n", start, start + MAX_LINE + 1)
-        if end < 0:
-            line = first_line + text.count("\n", 0, start)
-            raise InputError(f"{name}, line {line}: is longer than the limit of {MAX_LINE:,} characters")
-        start = end + 1
+class Lines:
+    """A file's lines as UTF-8, each ending in LF. A byte that cannot be decoded spoils only its own cell."""
+
+    def __init__(self, file: BinaryIO, encoding: str, name: str) -> None:
+        self._name = name
+        self.line = 1  # the next to be read
+        head = file.read(2 * MAX_LINE).replace(b"\r\n", b"")
+        file.seek(0)
+        as_it_is = codecs.lookup(encoding).name in ("utf-8", "utf-8-sig") and b"\r" not in head[:-1]
+        self._stream = file if as_it_is else _Recoded(io.TextIOWrapper(file, encoding, "replace"))
+
+    def skip(self, count: int) -> None:
+        for _ in range(count):
+            self._stream.readline(MAX_LINE + 2)
+        self.line += count
+
+    def read(self, size: int) -> bytes:
+        """About `size` bytes, up to a line end that is not inside a quoted cell."""
+        parts = [self._stream.read(size), self._stream.readline(MAX_LINE + 2)]
+        quotes = sum(part.count(b'"') for part in parts if b'"' in part)
+        room = MAX_LINE  # an inch mark is never closed
+        while quotes % 2 and room > 0 and (line := self._stream.readline(MAX_LINE + 2)):
+            parts.append(line)
+            quotes += line.count(b'"')
+            room -= len(line)
+        data = b"".join(parts)
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if data and not data.endswith(b"\n"):
+            data += b"\n"
+        self._check(data)
+        self.line += data.count(b"\n")
+        return data
+
+    def _check(self, data: bytes) -> None:
+        start = 0
+        while start + MAX_LINE < len(data):
+            end = data.rfind(b"\n", start, start + MAX_LINE + 1)
+            if end < 0:
+                line = self.line + data.count(b"\n", 0, start)
+                raise InputError(f"{self._name}, line {line}: is longer than the limit of {MAX_LINE:,} bytes")
+            start = end + 1

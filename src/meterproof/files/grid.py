@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -26,8 +26,10 @@ class Block:
     """
 
     records: Iterable[Record]
-    frame: pl.DataFrame | None = None
+    frame: Callable[[], pl.DataFrame | None] | None = None
     first_line: int = 0
+    absent: frozenset[str] = frozenset()  # characters that are known to be in no cell
+    progress: float = 1.0
 
 
 class Grid(ABC):
@@ -39,15 +41,14 @@ class Grid(ABC):
     cells_can_shift = False  # as they do in text when a separator is added or lost
     may_group_by_point = False
     stored: frozenset[int] = frozenset()  # the columns that hold only stored numbers
-    progress = 0.0
 
     @abstractmethod
     def sample(self) -> list[Record]:
         """The first records."""
 
     @abstractmethod
-    def blocks(self, after: int, frames: bool) -> Iterator[Block]:
-        """Everything below line `after`, with frames where they are wanted and worth making."""
+    def blocks(self, after: int) -> Iterator[Block]:
+        """Everything below line `after`, with frames where they are worth making."""
 
     def under(self, heading_line: int) -> Grid:
         """This grid, for a reader that needs to know where the headings are."""

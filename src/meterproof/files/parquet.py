@@ -38,15 +38,15 @@ class Parquet(Grid):
         with self._reading():
             frame = self._scan.slice(start, size).collect()
         rows = ([(cell or "").strip(BLANKS) for cell in row] for row in frame.iter_rows())
-        return Block(enumerate(rows, start + 1), frame, start + 1)
+        progress = (start + frame.height) / max(self._height, 1)
+        return Block(enumerate(rows, start + 1), lambda: frame, start + 1, progress=progress)
 
     def sample(self) -> list[Record]:
         return [(0, self._headings), *self._slice(0, SAMPLE_ROWS).records]
 
-    def blocks(self, after: int, frames: bool) -> Iterator[Block]:
+    def blocks(self, after: int) -> Iterator[Block]:
         size = min(BATCH_ROWS, _BATCH_CELLS // len(self._headings))
         for start in range(after, self._height, size):
-            self.progress = min((start + size) / self._height, 1)
             yield self._slice(start, size)
 
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import os
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from meterproof.errors import InputError
 from meterproof.files import sources
-from meterproof.files.grid import BATCH_ROWS, Block, Grid, Record
+from meterproof.files.grid import Block, Grid, Record
 from meterproof.files.headings import Field
 from meterproof.files.layout import Column, Layout, Search, listed
 from meterproof.files.numerals import MARKS, Notation, marks_shown
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 __all__ = ["Column", "Field", "ReadOptions", "Row", "Table", "open_table"]
 
 _LINES_SHOWN = 3
+_MOST_AHEAD = 4  # blocks, to bound memory
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,13 @@ def _wordiness(cells: list[str]) -> int:
     return sum(cell[:1].isalpha() for cell in cells)
 
 
+def _read_ahead(items: Iterator[_T], count: int) -> Iterator[_T]:
+    waiting = deque(islice(items, count))
+    while waiting:
+        waiting.extend(islice(items, 1))
+        yield waiting.popleft()
+
+
 class Table:
     """An open table. Each call of `rows` or `batches` reads it from the start."""
 
@@ -135,21 +145,29 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         columns = [(key, self._layout.positions[key], way.text) for key, way in self._notations.items()]
-        for block in self._blocks(frames=False):
+        for block in self._blocks():
+            self.progress = block.progress
             for line, cells in self._data(block.records):
                 yield Row(line, {key: text(cells[position], line) for key, position, text in columns})
+        self.progress = 1.0
 
     def batches(self) -> Iterator[Batch]:
-        for block in self._blocks(frames=True):
-            if block.frame is not None:
-                from meterproof.files.frames import frame_batch
+        # Polars cannot keep the cores busy with one block, so the next few are begun beside it.
+        from concurrent.futures import ThreadPoolExecutor
 
-                if batch := frame_batch(block.frame, block.first_line, self._layout, self._notations):
+        ahead = min(os.cpu_count() or 1, _MOST_AHEAD)
+        with ThreadPoolExecutor(ahead) as pool:
+            begun = ((block, block.frame and pool.submit(self._framed, block)) for block in self._blocks())
+            for block, framed in _read_ahead(begun, ahead):
+                self.progress = block.progress
+                if batch := (framed and framed.result()) or self._listed(self._data(block.records)):
                     yield batch
-                    continue
-            records = self._data(block.records)
-            while batch := self._listed(islice(records, 2 * BATCH_ROWS)):
-                yield batch
+        self.progress = 1.0
+
+    def _framed(self, block: Block) -> Batch | None:
+        from meterproof.files.frames import frame_batch
+
+        return frame_batch(block, self._layout, self._notations)
 
     def _listed(self, records: Iterable[Record]) -> Batch:
         import numpy as np
@@ -166,13 +184,10 @@ class Table:
         listed = {key: ListedCells(columns[positions[key]], lines, self._notations[key]) for key in positions}
         return Batch(np.array(lines, np.int64), listed)
 
-    def _blocks(self, frames: bool) -> Iterator[Block]:
+    def _blocks(self) -> Iterator[Block]:
         self._restart()
         with sources.reading(self.name):
-            for block in self._grid.blocks(self._layout.last_line, frames):
-                self.progress = self._grid.progress
-                yield block
-        self.progress = 1.0
+            yield from self._grid.blocks(self._layout.last_line)
 
     def _data(self, records: Iterable[Record]) -> Iterator[Record]:
         layout = self._layout

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import csv
 import re
+from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 from meterproof.errors import InputError
-from meterproof.files.decoding import check_lines, detect_encoding, read_lines
+from meterproof.files.decoding import Lines, detect_encoding
 from meterproof.files.grid import BATCH_ROWS, BLANKS, MAX_COLUMNS, SAMPLE_ROWS, Block, Grid, Record
 
 if TYPE_CHECKING:
     import polars as pl
 
 HEAD_SIZE = 1 << 18
-MAX_BLOCK = 1 << 23
+MAX_BLOCK = 1 << 22
 MIN_FRAME = 1 << 18  # less text is read sooner than Polars is imported
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -30,25 +32,22 @@ _WORD = re.compile(r'"[^"]*"|[^ \t]+(?: [(\[][^)\]]{0,40}[)\]])?')
 def text_grids(path: Path, name: str, encoding: str | None) -> list[Grid]:
     """The ways in which a text file might be split, the likeliest first."""
     with path.open("rb") as stream:
-        encoding = detect_encoding(stream.read(4 * HEAD_SIZE), encoding)
-    with _open(path, encoding) as stream:
+        start = stream.read(4 * HEAD_SIZE)
+        encoding = detect_encoding(start, encoding)
         try:
-            head = read_lines(stream, HEAD_SIZE)
+            if "\0" in start[:1024].decode(encoding, "replace").rstrip("\0"):
+                raise InputError(
+                    f"{name} is not text, a workbook or Parquet; if it is text, give its --encoding"
+                )
+            stream.seek(0)
+            head = Lines(stream, encoding, name).read(HEAD_SIZE).decode("utf-8-sig", "replace")
         except UnicodeError as error:
             raise InputError(f"{name} is not in {encoding}: {error}") from None
-    if "\0" in head.rstrip("\0\n"):
-        raise InputError(f"{name} is not text, a workbook or Parquet; if it is text, give its --encoding")
-    check_lines(head, name, 1)
     file = (path, name, encoding, head)
     return [
         *(Delimited(*file, separator) for separator in _SEPARATORS),
         *(Aligned(*file, cell) for cell in (_PHRASE, _WORD)),
     ]
-
-
-def _open(path: Path, encoding: str) -> TextIO:
-    # A byte that cannot be decoded stays visible, so it spoils its own cell and no other.
-    return path.open(encoding=encoding, errors="replace")
 
 
 @dataclass
@@ -61,11 +60,14 @@ class _Text(Grid):
     line_word = "line"
     cells_can_shift = True
 
-    def _records(self, text: str, first_line: int) -> Iterator[Record]:
-        raise NotImplementedError
+    @abstractmethod
+    def _records(self, text: str, first_line: int) -> Iterator[Record]: ...
 
-    def _frame(self, text: str) -> pl.DataFrame | None:
-        return None
+    def _block(self, data: bytes, first_line: int, height: int) -> Block:
+        def records() -> Iterator[Record]:
+            yield from self._records(data.decode(errors="replace"), first_line)
+
+        return Block(records())
 
     def sample(self) -> list[Record]:
         records: list[Record] = []
@@ -73,18 +75,17 @@ class _Text(Grid):
             records.extend(islice(self._records(self.head, 1), SAMPLE_ROWS))
         return records
 
-    def blocks(self, after: int, frames: bool) -> Iterator[Block]:
+    def blocks(self, after: int) -> Iterator[Block]:
         size = min(BATCH_ROWS * len(self.head) // self.head.count("\n"), MAX_BLOCK)
-        total, line = self.path.stat().st_size, after + 1
-        with _open(self.path, self.encoding) as stream:
-            for _ in range(after):
-                stream.readline()
-            while text := read_lines(stream, size):
-                check_lines(text, self.name, line)
-                frame = self._frame(text) if frames and len(text) >= MIN_FRAME else None
-                self.progress = min(stream.buffer.tell() / total, 1)
-                yield Block(self._records(text, line), frame, line)
-                line += text.count("\n") if frame is None else frame.height
+        total = self.path.stat().st_size
+        with self.path.open("rb") as stream:
+            lines = Lines(stream, self.encoding, self.name)
+            lines.skip(after)
+            first = lines.line
+            while data := lines.read(size):
+                block = self._block(data, first, lines.line - first)
+                yield replace(block, first_line=first, progress=min(stream.tell() / total, 1))
+                first = lines.line
 
 
 @dataclass
@@ -117,34 +118,42 @@ class Delimited(_Text):
         except csv.Error:
             raise InputError(f"{self.name}, line {first_line + start}: a quote is not closed") from None
 
-    def _frame(self, text: str) -> pl.DataFrame | None:
+    def _block(self, data: bytes, first_line: int, height: int) -> Block:
+        block = super()._block(data, first_line, height)
+        if len(data) >= MIN_FRAME:
+            block.frame = partial(self._frame, data, height)
+            block.absent = frozenset(mark for mark in ".eE" if mark.encode() not in data)
+        return block
+
+    def _frame(self, data: bytes, height: int) -> pl.DataFrame | None:
         """The block as Polars reads it, if every line is one record of the same width."""
         import numpy as np
         import polars as pl
 
-        data = text.encode()
-        width = len(next(self._records(text[: text.index("\n") + 1], 0))[1])
+        width = len(
+            next(csv.reader([data[: data.index(b"\n")].decode(errors="replace")], delimiter=self.separator))
+        )
         if not 0 < width <= MAX_COLUMNS:
             return None
-        if quoted := '"' in text:
-            gap = re.escape(self.separator).replace("\\\t", "\t")
+        if quoted := b'"' in data:  # Polars and csv agree only on orderly quotes
+            gap = rf"\x{ord(self.separator):02x}"
             cell = rf'(?:"(?:[^"\n]|"")*"|[^"\n{gap}]*)'
-            if not pl.Series([text]).str.contains(rf"\A(?:{cell}(?:{gap}{cell}){{{width - 1}}}\n)*\z").item():
-                return None
-        schema = dict.fromkeys(map(str, range(width)), pl.String)
+            orderly = rf"\A(?:{cell}(?:{gap}{cell}){{{width - 1}}}\n)*\z"
+        elif np.count_nonzero(np.frombuffer(data, np.uint8) == ord(self.separator)) != height * (width - 1):
+            return None
         try:
+            if quoted and not pl.Series([data]).cast(pl.String).str.contains(orderly).item():
+                return None
             frame = pl.read_csv(
                 data,
                 has_header=False,
                 separator=self.separator,
-                schema=schema,
+                schema=dict.fromkeys(map(str, range(width)), pl.String),
                 quote_char='"' if quoted else None,
             )
         except pl.exceptions.PolarsError:  # as for a row with surplus cells
             return None
-        codes = np.frombuffer(data, np.uint8)
-        regular = quoted or np.count_nonzero(codes == ord(self.separator)) == frame.height * (width - 1)
-        return frame if regular and np.count_nonzero(codes == ord("\n")) == frame.height else None
+        return frame if frame.height == height else None
 
 
 @dataclass

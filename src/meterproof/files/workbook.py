@@ -9,7 +9,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from meterproof.errors import InputError
 from meterproof.files.archive import check_archive
-from meterproof.files.grid import BLANKS, SAMPLE_ROWS, Block, Grid, Record
+from meterproof.files.grid import BATCH_ROWS, BLANKS, SAMPLE_ROWS, Block, Grid, Record
 from meterproof.files.layout import listed
 from meterproof.files.numerals import Stored
 
@@ -48,17 +48,17 @@ class Sheet(Grid):
         self.description = f"sheet {cells.name!r}" + (f" (not read: {others})" if others else "")
 
     def _records(self, after: int) -> Iterator[Record]:
-        if self._cells.end is None:
-            return
-        for line, row in enumerate(islice(self._cells.iter_rows(), after, None), after + 1):
-            self.progress = min(line / (self._cells.end[0] + 1), 1)
-            yield line, list(map(_text, row))
+        if self._cells.end is not None:
+            for line, row in enumerate(islice(self._cells.iter_rows(), after, None), after + 1):
+                yield line, list(map(_text, row))
 
     def sample(self) -> list[Record]:
         return list(islice(self._records(0), SAMPLE_ROWS))
 
-    def blocks(self, after: int, frames: bool) -> Iterator[Block]:
-        yield Block(self._records(after))
+    def blocks(self, after: int) -> Iterator[Block]:
+        records, height = self._records(after), (self._cells.end or (0, 0))[0] + 1
+        for start in range(after, height, BATCH_ROWS):
+            yield Block(islice(records, BATCH_ROWS), progress=min((start + BATCH_ROWS) / height, 1))
 
 
 def _text(cell: object) -> str:
