@@ -1,0 +1,240 @@
+"""Real numbers whose comparisons and roundings are certified.
+
+Arithmetic on a Real evaluates in mpmath intervals, and remembers the expression. A question about
+the value is answered when the whole interval gives one answer. Otherwise the expression is
+evaluated again: on exact rationals if it is rational, and at higher precision if it is not.
+"""
+
+import operator
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import Any, TypeAlias, TypeVar
+
+from mpmath.ctx_iv import MPIntervalContext
+from mpmath.libmp import finf, fnan, fninf, to_rational
+
+from meterproof.errors import PrecisionError
+from meterproof.exact.decimals import exact, places, plain
+from meterproof.exact.rounding import Rounded, Rounding
+
+FIRST_BITS = 128
+LAST_BITS = 1 << 13  # 2,466 digits, over twice what can be asked for
+SHOWN_DIGITS = 20
+
+Interval: TypeAlias = Any
+Operand: TypeAlias = "Real | Fraction | Decimal | int"
+Answer = TypeVar("Answer")
+
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": lambda value, power: value ** int(power),
+    "neg": operator.neg,
+    "same": lambda value: value,
+}
+
+
+@cache
+def _context(bits: int) -> Any:
+    """A private context for each precision. None is ever changed, so threads can share them."""
+    context = MPIntervalContext()
+    context.prec = bits
+    return context
+
+
+def _ends(interval: Interval) -> tuple[Fraction, Fraction] | None:
+    low, high = interval._mpi_
+    if {low, high} & {finf, fninf, fnan}:
+        return None
+    return Fraction(*map(int, to_rational(low))), Fraction(*map(int, to_rational(high)))
+
+
+class Real:
+    """A rational given outright, or the result of an operation on other Reals."""
+
+    __slots__ = ("_exact", "_first", "_irrational", "_solve", "name", "operands", "operation", "printed")
+
+    def __init__(self, operation: str, *operands: "Real", name: str = "", printed: Decimal | None = None):
+        self.operation, self.operands = operation, operands
+        self.name = name  # its symbol in a worksheet
+        self.printed = printed  # its digits, as given or as rounded
+        self._exact: Fraction | None = None
+        self._irrational = False
+        self._solve: Callable[[int], Interval]
+        self._first = self._evaluate(FIRST_BITS, [x._enclosure() for x in operands]) if operands else None
+
+    @staticmethod
+    def of(value: "Operand | str", name: str = "") -> "Real":
+        if isinstance(value, Real):
+            return value.named(name, value.printed) if name else value
+        real = Real("number", name=name, printed=Decimal(value) if isinstance(value, str | Decimal) else None)
+        real._exact = exact(value) if isinstance(value, str) else Fraction(value)
+        return real
+
+    @staticmethod
+    def root(rising: Callable[["Real"], "Real"], low: "Real", high: "Real") -> "Real":
+        """The zero of a function that rises through it, nearly straight, between two rationals."""
+
+        def solve(bits: int) -> Interval:
+            def height(x: Fraction) -> Fraction:
+                return sum(_ends(rising(Real.of(x))._enclosure(bits)) or (), Fraction()) / 2
+
+            width = high.rational / 2 ** (bits - 24)
+            x0, x1 = low.rational, high.rational
+            y0 = height(x0)
+            for _ in range(64):  # secant steps only find the place; the signs below prove it
+                y1 = height(x1)
+                if y1 == y0 or abs(x1 - x0) < width:
+                    break
+                x0, y0, x1 = x1, y1, Fraction(round((x1 - y1 * (x1 - x0) / (y1 - y0)) * 2**bits), 2**bits)
+            below, above = Real.of(x1 - width), Real.of(x1 + width)
+            if not rising(below) < 0 < rising(above):
+                raise PrecisionError("a root could not be enclosed")
+            return _context(bits).mpf([below._enclosure(bits).a, above._enclosure(bits).b])
+
+        real = Real("root")
+        real._solve, real._irrational = solve, True
+        return real
+
+    def named(self, name: str, printed: Decimal | None = None) -> "Real":
+        """The same value under a symbol of its own."""
+        real = Real("same", self, name=name, printed=printed)
+        real._exact = self._exact
+        return real
+
+    def exp(self) -> "Real":
+        return Real("exp", self)
+
+    def round(self, rounding: Rounding) -> Rounded:
+        return self._decide(rounding)
+
+    @property
+    def rational(self) -> Fraction:
+        """The exact value of a number that is known to be rational."""
+        value = self._exactly()
+        if value is None:
+            raise PrecisionError(f"{self.name or 'the value'} is not rational")
+        return value
+
+    def digits(self, figures: int = SHOWN_DIGITS) -> Decimal:
+        """The value for reading: all of a short decimal, otherwise `figures` significant digits."""
+        value = Fraction(self.round(Rounding(figures=figures)).value)
+        return Rounding(places(value) or 0)(value).value
+
+    def __str__(self) -> str:
+        return plain(self.digits(12) if self.printed is None else self.printed)
+
+    def _decide(self, question: Callable[[Fraction], Answer]) -> Answer:
+        """Answer a question whose answer, once it has changed with the value, never changes back."""
+        bits = FIRST_BITS
+        while self._exact is None:
+            if bits > LAST_BITS:
+                raise PrecisionError(f"a value could not be told from a boundary at {LAST_BITS} bits")
+            ends = _ends(self._enclosure(bits))
+            if ends and (answer := question(ends[0])) == question(ends[1]):
+                return answer
+            self._exactly()
+            bits *= 2
+        return question(self._exact)
+
+    def _enclosure(self, bits: int = FIRST_BITS) -> Interval:
+        if bits == FIRST_BITS:
+            if self._first is None:
+                self._first = self._evaluate(bits, [])
+            return self._first
+        found: dict[int, Interval] = {}
+        for real in self._operands_first(lambda real: id(real) in found):
+            found[id(real)] = real._evaluate(bits, [found[id(x)] for x in real.operands])
+        return found[id(self)]
+
+    def _evaluate(self, bits: int, operands: list[Interval]) -> Interval:
+        context = _context(bits)
+        if self._exact is not None:
+            return context.mpf(self._exact.numerator) / self._exact.denominator
+        if self.operation == "root":
+            return self._solve(bits)
+        if self.operation == "exp":
+            # mpmath does not promise to round exp correctly, so allow it 256 units in the last place.
+            return context.exp(*operands) * (1 + context.mpf([-1, 1]) / 2 ** (bits - 8))
+        return _ARITHMETIC[self.operation](*operands)
+
+    def _exactly(self) -> Fraction | None:
+        for real in self._operands_first(lambda real: real._exact is not None or real._irrational):
+            values = [x._exact for x in real.operands]
+            if real.operation == "exp":
+                real._exact = Fraction(1) if values[0] == 0 else None
+            elif None not in values:
+                real._exact = _ARITHMETIC[real.operation](*values)
+            elif (real.operation == "*" and 0 in values) or (real.operation == "/" and values[0] == 0):
+                real._exact = Fraction(0)
+            real._irrational = real._exact is None
+        return self._exact
+
+    def _operands_first(self, done: Callable[["Real"], bool]) -> Iterator["Real"]:
+        """The parts that are not done, without recursion: a sum over a thousand batches is deep."""
+        stack = [self]
+        while stack:
+            if done(stack[-1]):
+                stack.pop()
+            elif waiting := [x for x in stack[-1].operands if not done(x)]:
+                stack += waiting
+            else:
+                yield stack.pop()
+
+    def _compare(self, other: Operand) -> int:
+        other = Real.of(other)
+        if self._exact is not None and other._exact is not None:
+            return (self._exact > other._exact) - (self._exact < other._exact)
+        return 0 if self is other else (self - other)._decide(lambda gap: (gap > 0) - (gap < 0))
+
+    def __add__(self, other: Operand) -> "Real":
+        return Real("+", self, Real.of(other))
+
+    def __sub__(self, other: Operand) -> "Real":
+        return Real("-", self, Real.of(other))
+
+    def __mul__(self, other: Operand) -> "Real":
+        return Real("*", self, Real.of(other))
+
+    def __truediv__(self, other: Operand) -> "Real":
+        return Real("/", self, Real.of(other))
+
+    def __radd__(self, other: Fraction | int) -> "Real":
+        return Real.of(other) + self
+
+    def __rsub__(self, other: Fraction | int) -> "Real":
+        return Real.of(other) - self
+
+    def __rmul__(self, other: Fraction | int) -> "Real":
+        return Real.of(other) * self
+
+    def __rtruediv__(self, other: Fraction | int) -> "Real":
+        return Real.of(other) / self
+
+    def __pow__(self, power: int) -> "Real":
+        return Real("^", self, Real.of(power))
+
+    def __neg__(self) -> "Real":
+        return Real("neg", self)
+
+    def __abs__(self) -> "Real":
+        return -self if self < 0 else self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Real | Fraction | Decimal | int) and self._compare(other) == 0
+
+    def __lt__(self, other: Operand) -> bool:
+        return self._compare(other) < 0
+
+    def __le__(self, other: Operand) -> bool:
+        return self._compare(other) <= 0
+
+    def __gt__(self, other: Operand) -> bool:
+        return self._compare(other) > 0
+
+    def __ge__(self, other: Operand) -> bool:
+        return self._compare(other) >= 0

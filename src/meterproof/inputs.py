@@ -1,0 +1,173 @@
+"""An input's declaration, and the reading of one case's values against such declarations."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from meterproof import constants
+from meterproof.errors import InputError
+from meterproof.exact import units
+from meterproof.exact.decimals import quoted
+from meterproof.exact.limits import Limits
+from meterproof.exact.real import Real
+from meterproof.exact.units import Quantity, Unit
+from meterproof.rules import Rules
+from meterproof.worksheet import Source, Worksheet
+
+LITRE = units.VOLUME.default
+FAHRENHEIT_RULE = Source("ISO 8222 3.3", discrepancies=("fahrenheit",))
+READING_STEP = Source("ISO 4267-2 Table 1")
+_MATERIAL_SOURCES = {
+    "cubical": Source("ISO 8222 4.1; ISO 4267-2 5.2.2", discrepancies=("nist-steel",)),
+    "linear": Source("ISO 4269 A.2", discrepancies=("shell-model",)),
+    "area": Source("twice the linear coefficient of ISO 4269 A.2", "derived"),
+    "nist": Source("NIST 2004", discrepancies=("nist-steel",)),
+    "modulus": Source("ISO 4267-2 5.3.1"),
+}
+
+
+class Reading(NamedTuple):
+    value: Fraction  # in the default unit; a volume, in the case's unit of volume
+    unit: Unit  # the one it was given in
+    material: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """A number with a `quantity`, one of some `words`, or else free text."""
+
+    name: str
+    about: str
+    quantity: Quantity | None = None
+    limits: Limits | None = None
+    words: tuple[str, ...] = ()
+    default: str | None = None
+    optional: bool = False
+    material: str = ""  # the property in constants.MATERIALS that a material's name gives it
+    material_of: str = ""  # if this input is missing, the one whose material it takes
+    fahrenheit_rule: bool = False  # ISO 8222 3.3 applies
+    reading_step: str = ""  # the kind of Table 1 step that applies to it
+
+    def but(self, **changes: object) -> "Input":
+        return replace(self, **changes)  # type: ignore[arg-type]
+
+    def word(self, given: object) -> str:
+        if not self.words:
+            return str(given).strip()
+        word = _word(given)
+        if word not in self.words:
+            raise InputError(f"{self.name} = {quoted(given)} is not one of: {', '.join(self.words)}")
+        return word
+
+    def read(self, given: object, rules: Rules, volume_unit: Unit = LITRE) -> Reading:
+        assert self.quantity is not None
+        material = self.material_named(given)
+        try:
+            if material:
+                given_value = constants.MATERIALS[self.material_kind(rules)].get(material)
+                if given_value is None:
+                    raise InputError(
+                        "has only a range in ISO 4267-2 5.3.1, 1.9e8 to 2.0e8 kPa: state the value"
+                    )
+            number, unit = self.quantity.read(given_value if material else given)
+            if unit.scale == units.PSI and rules.psi != "exact":
+                unit = replace(unit, scale=constants.API_PSI.rational)
+            value = unit.to_default(number)
+        except InputError as error:
+            named = self.material and isinstance(given, str) and given.strip()[:1].isalpha() and not material
+            hint = f", nor one of: {', '.join(constants.MATERIALS[self.material])}" if named else ""
+            raise InputError(f"{self.name} = {quoted(given)} {error}{hint}") from None
+        if self.quantity is units.VOLUME:
+            value /= volume_unit.scale
+        elif self.quantity is units.PER_VOLUME:
+            value *= volume_unit.scale
+        return Reading(value, unit, material)
+
+    def material_named(self, given: object) -> str:
+        word = _word(given) if self.material else ""
+        return word if word in constants.MATERIALS["cubical"] else ""
+
+    def material_kind(self, rules: Rules) -> str:
+        if self.material not in ("cubical", "nist"):
+            return self.material
+        return {"iso": "cubical", "nist": "nist"}.get(rules.steel, self.material)
+
+    def volume_unit(self, given: object) -> Unit | None:
+        """The unit of volume that a value of this input names, if it is a volume or a count per volume."""
+        if self.quantity not in (units.VOLUME, units.PER_VOLUME):
+            return None
+        return units.VOLUME.find(self.read(given, _ANY_RULES).unit.symbol.removeprefix("/"))
+
+
+_ANY_RULES = Rules()
+
+
+def _word(given: object) -> str:
+    return "-".join(given.lower().replace("_", " ").split()) if isinstance(given, str) else ""
+
+
+@dataclass
+class Case:
+    """The values of one case. Volumes are in `volume_unit`, which is that of the first one given."""
+
+    numbers: dict[str, Real] = field(default_factory=dict)
+    words: dict[str, str] = field(default_factory=dict)
+    readings: dict[str, Reading] = field(default_factory=dict)
+    volume_unit: Unit = LITRE
+
+    def __getitem__(self, name: str) -> Real:
+        return self.numbers[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.numbers or name in self.words
+
+    def get(self, name: str) -> Real | None:
+        return self.numbers.get(name)
+
+
+def completed(inputs: Iterable[Input], given: Mapping[str, object]) -> dict[str, object]:
+    """What was given, in the order declared and with the defaults. None counts as not given."""
+    values: dict[str, object] = {}
+    missing = []
+    for item in inputs:
+        value = given.get(item.name)
+        if value is None and item.material_of:
+            material = item.material_named(given.get(item.material_of))
+            value = material if material in constants.MATERIALS[item.material] else None
+        if value is None:
+            value = item.default
+        if value is not None:
+            values[item.name] = value
+        elif not item.optional:
+            missing.append(f"{item.name} ({item.about})")
+    if missing:
+        raise InputError(f"missing: {'; '.join(missing)}")
+    return values
+
+
+def read_case(
+    sheet: Worksheet, inputs: Iterable[Input], given: Mapping[str, object], volume_unit: Unit | None = None
+) -> Case:
+    """Read and check what `completed` gave. Conversions, materials and input steps go on the sheet."""
+    present = [item for item in inputs if item.name in given]
+    named = (item.volume_unit(given[item.name]) for item in present)
+    case = Case(volume_unit=volume_unit or next(filter(None, named), LITRE))
+    for item in present:
+        if item.quantity is None:
+            case.words[item.name] = item.word(given[item.name])
+            continue
+        reading = case.readings[item.name] = item.read(given[item.name], sheet.rules, case.volume_unit)
+        value = Real.of(reading.value, item.name)
+        if reading.material:
+            source = _MATERIAL_SOURCES[item.material_kind(sheet.rules)]
+            source = source._replace(clause=f"{reading.material}: {source.clause}")
+            value = sheet.step(item.name, Real.of(reading.value), source)
+        if item.fahrenheit_rule and reading.unit.symbol == "F":
+            value = sheet.stepped(value, FAHRENHEIT_RULE, "fahrenheit")
+        if item.limits:
+            item.limits.require(value, quoted(given[item.name]))
+        if item.reading_step:
+            value = sheet.stepped(value, READING_STEP, item.reading_step)
+        case.numbers[item.name] = value
+    return case
