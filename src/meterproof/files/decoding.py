@@ -32,11 +32,10 @@ def detect_encoding(head: bytes, given: str | None) -> str:
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "windows-1252"
-    return "utf-8"
+    # UTF-8 may have a stray byte, but text in a code page is hardly ever valid UTF-8 by chance.
+    text = head.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return "windows-1252" if 2 * text.count("\ufffd") > beyond_ascii else "utf-8"
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The vectorised route. Polars reads the plain numbers; every other cell and row goes to the shared code."""
 
 from collections.abc import Mapping, Set
+from functools import cached_property, reduce
 
 import numpy as np
 import polars as pl
@@ -14,8 +15,6 @@ from meterproof.files.numerals import Notation
 
 _LONGEST = 40  # characters of a number that is left to Polars
 
-_Parsed = tuple[NDArray[np.float64], pl.Series, list[str]]  # all values; the plain cells; the distinct others
-
 
 class FramedCells:
     """A column of untrimmed text."""
@@ -24,11 +23,10 @@ class FramedCells:
         self, raw: pl.Series, lines: NDArray[np.int64], notation: Notation, absent: Set[str]
     ) -> None:
         self._raw, self._lines, self._notation, self._absent = raw, lines, notation, absent
-        self._parsed: _Parsed | None = None
 
-    def _parse(self) -> _Parsed:
-        if self._parsed:
-            return self._parsed
+    @cached_property
+    def _parsed(self) -> tuple[NDArray[np.float64], pl.Series, list[str]]:
+        """All the values, the cells that Polars read, and the distinct others."""
         text = self._raw
         if self._notation.quantity and self._notation.mark == "comma" and self._notation.settled:
             text = text.str.replace_all(",", ".", literal=True)
@@ -36,7 +34,7 @@ class FramedCells:
         if cast.null_count() > text.null_count():
             text = text.str.strip_chars(BLANKS)
             cast = text.cast(pl.Float64, strict=False)
-        values = cast.to_numpy(writable=True)
+        values = cast.to_numpy()
         size = np.abs(values)
         plain = (size > 1e-200) & (size < 1e200)
         if (zeros := np.flatnonzero(values == 0)).size:  # but not 1e-999
@@ -53,10 +51,10 @@ class FramedCells:
         odd: list[str] = []
         if (rest := np.flatnonzero(~plain)).size:
             codes, odd = self._bare(rest)
+            values = values.copy()
             values[rest] = np.array([double(bare) for bare in odd])[codes]
             text = text.filter(pl.Series(plain))
-        self._parsed = values, text, odd
-        return self._parsed
+        return values, text, odd
 
     def _bare(self, where: NDArray[np.intp] | None) -> Texts:
         """Codes and bare texts, with each distinct cell read once."""
@@ -69,10 +67,13 @@ class FramedCells:
         return codes, list(map(self._notation.bare, cells, lines.tolist()))
 
     def numbers(self) -> NDArray[np.float64]:
-        return self._parse()[0].copy()
+        return self._parsed[0].copy()
+
+    def unread(self) -> NDArray[np.bool_]:
+        return np.isnan(self._parsed[0])
 
     def decimals(self) -> int:
-        _, plain, odd = self._parse()
+        _, plain, odd = self._parsed
         cell = pl.first()
         if any(mark not in self._absent and plain.str.contains(mark, literal=True).any() for mark in "eE"):
             fraction = cell.str.extract(r"\.(\d*)").str.len_bytes().fill_null(0)
@@ -99,7 +100,7 @@ def frame_batch(block: Block, layout: Layout, notations: Mapping[str, Notation])
     raw = frame.get_columns()
     width = len(layout.headings)
     surplus = len(raw) > width and any(column.null_count() < frame.height for column in raw[layout.named :])
-    if len(raw) < width or surplus:
+    if surplus or not width <= len(raw) <= layout.widest:
         return None
     lines = block.first_line + np.arange(frame.height, dtype=np.int64)
     columns = {
@@ -108,15 +109,10 @@ def frame_batch(block: Block, layout: Layout, notations: Mapping[str, Notation])
     }
 
     # A row can be one to skip only by its first cell, or by having no number at all.
-    suspect = np.ones(frame.height, np.bool_)
-    for name, position in layout.positions.items():
-        if position in layout.numeric:
-            suspect &= np.isnan(columns[name].numbers())
-    first = next(
-        (columns[name] for name, i in layout.positions.items() if i == 0 and i in layout.numeric), None
-    )
-    if first and not np.isnan(first.numbers()).any():
+    unread = {i: columns[name].unread() for name, i in layout.positions.items() if i in layout.numeric}
+    if 0 in unread and not unread[0].any():
         return Batch(lines, columns)
+    suspect = reduce(np.logical_and, unread.values(), np.ones(frame.height, np.bool_))
     suspect |= _flags(raw[0].str.contains(rf"^\W*(?:{COMMENT}|{TOTALS})"))
     for row in frame.filter(pl.Series(suspect)).unique().iter_rows():
         if layout.skipped([(cell or "").strip(BLANKS) for cell in row]):

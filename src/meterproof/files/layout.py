@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import multimode
 
 from meterproof.errors import InputError
 from meterproof.exact import units
@@ -18,7 +19,7 @@ COMMENT = "#"
 TOTALS = r"(?i)(?:(?:grand |sub-?)?totals?|sum|average|mean):?"
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
-_RULE = re.compile(r"[-=_+*|:~\s\u2014\u2500-\u257f]+")
+_RULE = re.compile(r"[-=_+*|:~`\s\u2014\u2500-\u257f]+")
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d")
 
 
@@ -67,7 +68,8 @@ class Search:
             words = [cell for cell in cells[:MAX_COLUMNS] if not _NUMERIC.match(cell) or self.mapped]
             if names := {match.field.name for cell in words if cell for match in self.matches(cell)}:
                 comment = cells[0].startswith(COMMENT) and cells[0] != COMMENT
-                found.append((not comment, len(names), not any(map(_NUMERIC.match, cells)), -index))
+                doubts = any(map(_NUMERIC.match, cells)) + (cells[0] == COMMENT)
+                found.append((not comment, len(names), -doubts, -index))
         if not found:
             return None
         *score, index = max(found)
@@ -84,7 +86,7 @@ class Layout:
         if len(self.headings) > MAX_COLUMNS:
             raise InputError(f"{self._where}: has more than the limit of {MAX_COLUMNS:,} columns")
         self._shifts = grid.cells_can_shift
-        self.named = len(_trimmed(self.headings))
+        self.named = len(trimmed(self.headings))
         self.grid = grid.under(self.last_line)
         below = (sample if self.grid is grid else self.grid.sample())[index + 1 :]
 
@@ -93,9 +95,9 @@ class Layout:
         self.numeric = [position for position, match in chosen if match.field.quantity]
         self.unused = [h for i, h in enumerate(self.headings) if h and i not in self.positions.values()]
         self.above = [(line, _filler(cells) or "title") for line, cells in sample[:index]]
-        self._repeats = [_trimmed(self.headings)]
+        self._repeats = [trimmed(self.headings)]
         numbers = [str(number + 1) for number in range(self.named)]
-        self.numbered = self.named > 3 and any(_trimmed(cells) == numbers for _, cells in sample[:index])
+        self.numbered = self.named > 3 and any(trimmed(cells) == numbers for _, cells in sample[:index])
         if self.numbered:
             self._repeats.append(numbers)
 
@@ -104,11 +106,14 @@ class Layout:
         if first is not None and self._is_units(below[first][1]):
             self.above += [(line, _filler(cells) or "units") for line, cells in below[: first + 1]]
             self.last_line, unit_cells = below[first]
-            self._repeats.append(_trimmed(unit_cells))
+            self._repeats.append(trimmed(unit_cells))
             below = below[first + 1 :]
         if below:  # a heading may span lines
             self.last_line = below[0][0] - 1
-        self.sample = [self.fitted(cells) for _, cells in below if not self.skipped(cells)]
+        data = [cells for _, cells in below if not self.skipped(cells)]
+        # Empty cells past the headings are harmless only where they are the file's habit.
+        self.widest = max(len(self.headings), min(multimode(map(len, data)), default=0))
+        self.sample = list(map(self.fitted, data))
         self.columns = {
             match.field.name: Column(self.headings[i], self._unit(match, i, "".join(unit_cells[i : i + 1])))
             for i, match in chosen
@@ -118,7 +123,7 @@ class Layout:
         """The kind of a row that holds no data, or None for one that does."""
         if cells and cells[0][:1].isdigit() and not self.numbered and cells[0] != self.headings[0]:
             return None
-        if any(cells) and _trimmed(cells) in self._repeats:
+        if any(cells) and trimmed(cells) in self._repeats:
             return "repeated heading"
         if cells and re.fullmatch(TOTALS, cells[0]):
             return "totals"
@@ -128,7 +133,7 @@ class Layout:
     def fitted(self, cells: list[str]) -> list[str]:
         """One cell for each heading. In a row with surplus cells, none can be trusted."""
         width = len(self.headings)
-        if len(cells) > width and self._shifts and any(cells[self.named :]):
+        if self._shifts and len(cells) > width and (len(cells) > self.widest or any(cells[self.named :])):
             return [f"(row does not fit {self.named} columns)"] * width
         return cells + [""] * (width - len(cells))
 
@@ -170,9 +175,11 @@ class Layout:
             below = ""
         found = {quantity.find(match.given)} if match.given else set()
         for text in (match.stated, below):
+            if units.RATIO.find(text):  # nothing, or a dash
+                continue
             if unit := quantity.find(text):
-                found |= {unit} if text else set()
-            elif not match.given and not units.RATIO.find(text):
+                found.add(unit)
+            elif not match.given:
                 known = ", ".join(unit.symbol for unit in quantity.units if unit.symbol) or "none"
                 raise InputError(
                     f"{self._where}: {text!r} in column {heading!r} is not a unit of {quantity.name} "
@@ -186,7 +193,7 @@ class Layout:
         return next(iter(found), None)
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Context, Decimal
 
 from meterproof.errors import InputError
 from meterproof.exact import units
-from meterproof.exact.decimals import MAX_LENGTH, NUMBER
+from meterproof.exact.decimals import MAX_LENGTH, NUMBER, plain
 from meterproof.exact.units import Quantity, Unit
 
 MARKS = ("point", "comma")
@@ -31,6 +32,10 @@ class Stored(str):
     """The text of a number that a file stores as a number, and that no decimal mark applies to."""
 
 
+class Percentage(Stored):
+    """A stored number that is shown as a percentage: 0.005 for 0.5 %."""
+
+
 def _reading(cell: str, mark: str, quantity: Quantity) -> str | None:
     """What a cell says if the file has this mark, or None if it is then no number."""
     if len(cell) > MAX_LENGTH:
@@ -41,10 +46,10 @@ def _reading(cell: str, mark: str, quantity: Quantity) -> str | None:
     fraction = (parts["fraction"] or "").replace(",", ".").replace(" ", "")
     number = re.sub("[ '.,]", "", parts["whole"]) + fraction + (parts["exponent"] or "")
     unit = (parts["unit"] or "").strip()
-    if not NUMBER.fullmatch(number) or not quantity.find(unit):
+    if not NUMBER.fullmatch(number) or (unit and not quantity.find(unit)):
         return None
     # A bare degree sign names no unit, so the column's still applies.
-    return number if units.RATIO.find(unit) else f"{number} {unit}"
+    return f"{number} {unit}" if unit and not units.RATIO.find(unit) else number
 
 
 def marks_shown(cells: Iterable[tuple[str, Quantity]]) -> Counter[str]:
@@ -77,6 +82,9 @@ class Notation:
 
     def bare(self, cell: str, line: int) -> str:
         """A trimmed cell with a decimal point and no grouping. What is no number stays as it is."""
+        if self.quantity is units.PERCENT and isinstance(cell, Percentage):
+            shown = plain(Decimal(cell).scaleb(2, Context()))
+            return shown if self.unit in (None, units.PERCENT.default) else f"{shown} %"
         if self.quantity is None or isinstance(cell, Stored):
             return cell
         if NUMBER.fullmatch(cell) and ("." not in cell or self.point_is_decimal):

@@ -23,7 +23,7 @@ _SHEET_DIGITS = 15  # all that a spreadsheet keeps of a number
 _SHEET_DECIMALS = 30  # all that a number format can show
 
 _FORMULA = re.compile(r"[\t\r]|\s*[-+=@\uff0b\uff0d\uff1d\uff20]")
-_MEASURE = re.compile(rf"{NUMBER.pattern} ?(?:%|(?:1?/)?°?[A-Za-z]+[23]?(?:/[A-Za-z]+3?)?)?")
+_MEASURE = re.compile(rf"{NUMBER.pattern} ?(?:%|(?:1?/)?°?(?:[A-Za-z/]+|(?:[a-z]+/)?(?:[cd]?m|in)3))?")
 
 
 @contextmanager

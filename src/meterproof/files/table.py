@@ -14,7 +14,7 @@ from meterproof.errors import InputError
 from meterproof.files import sources
 from meterproof.files.grid import Block, Grid, Record
 from meterproof.files.headings import Field
-from meterproof.files.layout import Column, Layout, Search, listed
+from meterproof.files.layout import Column, Layout, Search, listed, trimmed
 from meterproof.files.numerals import MARKS, Notation, marks_shown
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _find_layout(name: str, grids: list[Grid], search: Search) -> Layout:
         widest = max(widest, *(cells for _, cells in sample[:10]), [], key=_wordiness)
         if best := search.best(sample):
             score, index = best
-            fitting = sum(len(cells) <= len(sample[index][1]) for _, cells in sample[index + 1 :])
+            fitting = sum(len(trimmed(cells)) <= len(sample[index][1]) for _, cells in sample[index + 1 :])
             found.append((score, fitting, grid, index))
     if not found:
         if not any(cells for grid in grids for _, cells in grid.sample() if any(cells)):

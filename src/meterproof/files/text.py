@@ -35,7 +35,7 @@ def text_grids(path: Path, name: str, encoding: str | None) -> list[Grid]:
         start = stream.read(4 * HEAD_SIZE)
         encoding = detect_encoding(start, encoding)
         try:
-            if "\0" in start[:1024].decode(encoding, "replace").rstrip("\0"):
+            if start[:1024].decode(encoding, "replace").rstrip("\0").count("\0") > 1:
                 raise InputError(
                     f"{name} is not text, a workbook or Parquet; if it is text, give its --encoding"
                 )
@@ -151,7 +151,7 @@ class Delimited(_Text):
                 schema=dict.fromkeys(map(str, range(width)), pl.String),
                 quote_char='"' if quoted else None,
             )
-        except pl.exceptions.PolarsError:  # as for a row with surplus cells
+        except (pl.exceptions.PolarsError, OSError):  # as for a row with surplus cells
             return None
         return frame if frame.height == height else None
 
