@@ -175,9 +175,10 @@ class Aligned(_Text):
             yield number, [cell.strip(BLANKS + '"') for cell in self._split(line)]
 
     def _split(self, line: str) -> list[str]:
-        if not self.spans:
-            return self.cell.findall(line)
-        phrases, width = list(_PHRASE.finditer(line)), len(self.spans)
+        cells, width = self.cell.findall(line), len(self.spans)
+        if len(cells) == width or not width:
+            return cells
+        phrases = list(_PHRASE.finditer(line))
         if len(phrases) >= width:
             return [phrase[0] for phrase in phrases]
         # Some cells are empty, or they touch. Each must then stand under one heading of its own.
