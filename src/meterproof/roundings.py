@@ -32,7 +32,9 @@ class Roundings:
     def _carried(self, kind: str) -> bool:
         if kind in ("free", "saturated"):
             return self.rules.round_densities
-        if kind in ("ctdw", "cc", "cts", "cps", "cpl", "ctl", "water_ctl", "csw", "mf", "k_factor"):
+        if kind in ("ctdw", "cc", "cts", "cps", "cpl", "ctl", "water_ctl", "csw"):
+            return self.rules.round_factors
+        if kind in ("mf", "k_factor", "base_volume"):  # each run's, on its way into their mean
             return self.rules.round_factors
         return kind != "ccf" or self.rules.ccf_rounding != "never"
 

@@ -83,6 +83,12 @@ class Worksheet:
         """The same sheet, writing under a heading."""
         return replace(self, section=f"{self.section}, {section}" if self.section else section)
 
+    def include(self, other: "Worksheet") -> None:
+        """Copy another sheet's steps and warnings under this one's heading."""
+        self.steps += [replace(step, section=self.section) for step in other.steps]
+        for message in other.warnings:
+            self.warn(message)
+
     def scratch(self) -> "Worksheet":
         """A sheet with the same rules, for trials that are not part of the result."""
         return Worksheet(self.roundings)

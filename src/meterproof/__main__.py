@@ -1,0 +1,3 @@
+from meterproof.cli import main
+
+main()

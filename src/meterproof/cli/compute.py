@@ -1,0 +1,164 @@
+"""`calc` and the procedures: each builds a job, runs it and shows the outcome."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import click
+
+from meterproof.catalogue import CATALOGUE, MAX_DECIMALS
+from meterproof.cli import FAILED, LazyGroup, streams
+from meterproof.cli import options as shared
+from meterproof.cli.options import Options
+from meterproof.errors import InputError
+from meterproof.files.output import Cell, csv_text
+from meterproof.inputs import Input
+from meterproof.procedures.job import MAX_ROWS, PROCEDURES, Job, inputs_of, run
+from meterproof.procedures.outcome import Outcome
+from meterproof.procedures.procedure import Row
+from meterproof.report.document import json_text, outcome_document
+from meterproof.report.text import outcome_text, table_rows
+from meterproof.rules import described
+
+# Options that need a worksheet, which only the oracle keeps.
+NEED_ORACLE = ("explain",)
+
+
+def command(name: str) -> click.Command:
+    if name == "calc":
+        return LazyGroup(name, CATALOGUE, _calculation, help="Calculate one case, or each row of a file.")
+    procedure = PROCEDURES[name]
+    own: list[click.Parameter] = []
+    if procedure.file:
+        own += [click.Argument(["file"], metavar=procedure.file), *shared.reading_options()]
+    for option, columns in procedure.more_files.items():
+        names = ", ".join(column.name for column in columns)
+        own.append(
+            click.Option([f"--{option}"], metavar=shared.FILE, help=f"A table with the columns {names}.")
+        )
+    return _command(name, procedure.about, own, bool(procedure.file))
+
+
+def _calculation(name: str) -> click.Command:
+    calculation = CATALOGUE[name]
+    own = [
+        click.Argument(["file"], required=False),
+        click.Option(
+            ["--engine"],
+            type=click.Choice(["oracle", "fast"]),
+            help="Both give the same digits. [default: oracle for one case, fast for a file]",
+        ),
+        click.Option(["--decimals"], type=int, help=f"Decimals of the final rounding, up to {MAX_DECIMALS}."),
+        *shared.reading_options(),
+    ]
+    outputs = ", ".join(output.name for output in calculation.outputs)
+    return _command(name, f"{calculation.about}.\n\nGives {outputs}", own, True)
+
+
+def _command(name: str, about: str, own: list[click.Parameter], has_file: bool) -> click.Command:
+    return click.Command(
+        name,
+        help=f"{about}.",
+        short_help=about.partition(" (")[0] + ".",
+        epilog="A value may carry its unit: 80F, 40psi, 100gal."
+        + " What varies from row to row comes from a column of that name." * has_file,
+        callback=partial(_compute, name),
+        params=[
+            *shared.input_options(inputs_of(name)),
+            *shared.rules_options(),
+            *own,
+            click.Option(["--explain"], is_flag=True, help="Show each step, with its clause."),
+            *shared.output_options(),
+            shared.job_option(),
+        ],
+    )
+
+
+def _compute(name: str, /, **options: Any) -> int:
+    streams.check_paths(options)
+    job = Job(
+        name,
+        shared.stated(inputs_of(name), options),
+        {},
+        shared.chosen_rules(options),
+        options.get("decimals"),
+    )
+    if name in CATALOGUE and _wants_fast(options):
+        from meterproof.cli.bulk import calculate
+
+        return calculate(job, options)
+    columns = CATALOGUE[name].inputs if name in CATALOGUE else PROCEDURES[name].columns
+    tables = {"file": columns, **(PROCEDURES[name].more_files if name in PROCEDURES else {})}
+    files = {key: _rows(key, wanted, job, options) for key, wanted in tables.items() if options.get(key)}
+    job = Job(name, job.options, files, job.rules, job.decimals)
+    outcome = run(job)
+    show(job, outcome, options)
+    return FAILED if outcome.failed else 0
+
+
+def _wants_fast(options: Options) -> bool:
+    needing = [name for name in NEED_ORACLE if options[name]]
+    if options["engine"] == "fast" and needing:
+        raise InputError(f"--{needing[0]} needs the oracle's worksheet: leave out --engine fast")
+    if options["engine"]:
+        return bool(options["engine"] == "fast")
+    return bool(options["file"]) and not needing and (options["decimals"] or 0) <= 9
+
+
+def _rows(key: str, columns: Sequence[Input], job: Job, options: Options) -> list[Row]:
+    with streams.opened(options[key], streams.fields(columns), options, main=key == "file") as table:
+        rows = [Row(row.line, row.cells) for row in islice(table.rows(), MAX_ROWS + 1)]
+        streams.tell("\n".join(streams.how_read(table, job.options if key == "file" else {})))
+        if len(rows) > MAX_ROWS:
+            raise InputError(
+                f"{table.name} has more than {MAX_ROWS:,} rows, the most that a worksheet is kept for"
+            )
+        if not rows:
+            raise InputError(f"{table.name} has no rows")
+        return rows
+
+
+def show(job: Job, outcome: Outcome, options: Options) -> None:
+    steps = options["explain"]
+    views = {
+        "text": lambda: outcome_text(job, outcome, steps=steps),
+        "json": lambda: json_text(outcome_document(job, outcome, steps=steps)),
+        "csv": lambda: _csv(outcome),
+    }
+    streams.emit(options, views, lambda: _workbook(job, outcome))
+    if options["output"] or streams.output_format(options) == "csv":  # else they are in plain sight
+        for warning in outcome.sheet.warnings:
+            streams.tell(f"Warning: {warning}")
+        for check in outcome.checks:
+            if check.status in ("warn", "fail"):
+                streams.tell(f"{check.status.capitalize()}: {check.name}: {check.detail} ({check.clause})")
+        for note in outcome.notes:
+            streams.tell(note)
+
+
+def _csv(outcome: Outcome) -> str:
+    """The last table; or, where there is none, the inputs and then the results."""
+    for table in reversed(outcome.tables.values()):
+        return csv_text(table.columns, table.cells())
+    row: dict[str, Cell] = {name: stated.given for name, stated in outcome.inputs.items()}
+    row |= {name: result.value for name, result in outcome.results.items()}
+    return csv_text(list(row), [list(row.values())])
+
+
+def _workbook(job: Job, outcome: Outcome) -> dict[str, list[Sequence[Cell]]]:
+    """A sheet for each table, under the headings, and one that sums up."""
+    head: list[Sequence[Cell]] = [*outcome.headings.items(), ()] if outcome.headings else []
+    sheets = {table.title[:31]: [*head, *table_rows(table)] for table in outcome.tables.values()}
+    sheets["Summary"] = [
+        *((name, *result) for name, result in outcome.results.items()),
+        (),
+        *head,
+        ("Rules", described(job.rules)),
+        *((name, stated.read, stated.unit) for name, stated in outcome.inputs.items()),
+        (),
+        *((check.name, check.status, check.clause, check.detail) for check in outcome.checks),
+        *(("Warning", warning) for warning in outcome.sheet.warnings),
+        *(("Note", note) for note in outcome.notes),
+    ]
+    return sheets

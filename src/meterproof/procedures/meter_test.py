@@ -1,0 +1,120 @@
+"""NIST's vehicle-tank meter test: a prover's reading, corrected for the prover's own temperature."""
+
+import math
+from fractions import Fraction
+
+from meterproof import catalogue
+from meterproof.errors import InputError
+from meterproof.exact import units
+from meterproof.exact.real import Real
+from meterproof.exact.rounding import Rounding
+from meterproof.inputs import Case, Input
+from meterproof.procedures import runs
+from meterproof.procedures.outcome import Check, Outcome, Result, Status, Table
+from meterproof.procedures.procedure import Procedure, Work
+from meterproof.worksheet import Source, shown
+
+NIST = Source("NIST 2004, Temperature is a Big Factor in Vehicle-Tank Meter Test")
+MAX_TABLE_ROWS = 10_000
+_T = Input("t", "temperature of the product in the prover", units.TEMPERATURE, catalogue.SHELL_TEMPERATURES)
+
+SETTINGS = (
+    # The reading comes first, since the first volume sets the unit of the results.
+    Input(
+        "reading",
+        "reading above or below the prover's zero",
+        units.VOLUME,
+        catalogue.ANY_NUMBER,
+        optional=True,
+    ),
+    Input("nominal", "nominal volume of the prover", units.VOLUME, catalogue.POSITIVE),
+    Input(
+        "indicated",
+        "what the meter showed, if not the nominal",
+        units.VOLUME,
+        catalogue.POSITIVE,
+        optional=True,
+    ),
+    _T.but(optional=True),
+    catalogue.expansion("material", "cubical expansion coefficient of the prover", "nist"),
+    catalogue.BASE.but(about="reference temperature of the prover", default="60F"),
+    runs.per_cent(
+        "tolerance", "permitted error, such as Handbook 44's 0.3 (maintenance) or 0.15 (acceptance)"
+    ),
+    _T.but(name="table_from", about="first temperature of the correction table", default="0F"),
+    _T.but(name="table_to", about="its last temperature", default="120F"),
+    Input("table_step", "its step", units.TEMPERATURE_DIFFERENCE, catalogue.POSITIVE, default="5F"),
+)
+
+
+def meter_test(work: Work) -> Outcome:
+    """Without a reading, or with any of the table's options, it gives the table of corrections."""
+    case, outcome = work.settings, Outcome(work.sheet)
+    unit, nominal = case.volume_unit, case["nominal"]
+    if "reading" not in case and unit.symbol == "gal":  # such a prover's scale is in cubic inches
+        unit = units.VOLUME.find("in3") or unit
+        nominal = Real.of(nominal.rational * units.GALLON / unit.scale, "nominal")
+    # A millionth of the prover, and never less than one decimal.
+    digits = Rounding(max(1, 7 - len(str(int(nominal.rational)))), mode=work.sheet.rules.ties, carried=False)
+
+    def correction(t: Real) -> Real:
+        return case["material"] * (t - case["base"]) * nominal
+
+    if "t" in case:
+        amount = work.sheet.step("correction", correction(case["t"]), NIST, digits)
+        outcome.principal = "correction"
+        outcome.results["correction"] = Result(shown(amount), unit.symbol, "growth of the prover")
+    if "reading" in case:
+        catalogue.need(case, "to judge a reading", "t", "tolerance")
+        _judge(outcome, case, amount, digits)
+    if "t" not in case or any(name.startswith("table_") for name in work.options):
+        scale = case.readings["table_from"].unit
+        table = outcome.tables["corrections"] = Table(
+            "Corrections", {"t": scale.symbol, "correction": unit.symbol}
+        )
+        for t in _temperatures(case):
+            on_scale = Real.of((t - scale.offset) / scale.scale)
+            table.rows.append(
+                {"t": on_scale.digits(6), "correction": correction(Real.of(t)).round(digits).value}
+            )
+    outcome.headings["Cubical expansion of the prover"] = f"{case['material']} /C"
+    return outcome
+
+
+def _judge(outcome: Outcome, case: Case, correction: Real, digits: Rounding) -> None:
+    sheet, unit = outcome.sheet, case.volume_unit.symbol
+    indicated = case.numbers.get("indicated", case["nominal"])
+    corrected = sheet.step("corrected_reading", case["reading"] + correction, NIST, digits)
+    allowed = sheet.step("allowed_error", indicated * case["tolerance"] / 100, NIST, digits)
+    excess = sheet.step("excess", case["nominal"] + corrected - indicated, NIST, digits)
+    verdict: Status = "pass" if abs(excess) <= allowed else "fail"
+    uncorrected = "pass" if abs(excess - correction) <= allowed else "fail"
+    error = outcome.figure(excess / indicated * 100, 3)
+    outcome.principal = "corrected_reading"
+    outcome.results |= {
+        "corrected_reading": Result(shown(corrected), unit, "reading, as in a prover at its reference"),
+        "allowed_error": Result(shown(allowed), unit, f"{case['tolerance']} % of the indication"),
+        "error": Result(error, "%", "delivered beyond what the meter showed"),
+        "verdict": Result(verdict, "", "with the correction"),
+        "uncorrected_verdict": Result(uncorrected, "", "without it"),
+    }
+    detail = f"{shown(excess)} {unit}, limit {shown(allowed)} {unit} either way"
+    outcome.checks.append(Check("meter error", "NIST 2004", verdict, detail))
+    if verdict != uncorrected:
+        sheet.warn(f"without the correction, this meter would wrongly {uncorrected}")
+
+
+def _temperatures(case: Case) -> list[Fraction]:
+    first, last, step = (case[f"table_{name}"].rational for name in ("from", "to", "step"))
+    count = math.floor((last - first) / step) + 1
+    if not 0 < count <= MAX_TABLE_ROWS:
+        raise InputError(f"table_from, table_to and table_step must give 1 to {MAX_TABLE_ROWS:,} rows")
+    return [first + row * step for row in range(count)]
+
+
+METER_TEST = Procedure(
+    "meter-test",
+    "A vehicle-tank meter's error, with the prover corrected for its temperature (NIST 2004)",
+    meter_test,
+    SETTINGS,
+)

@@ -1,0 +1,69 @@
+"""What a job gives. Text, JSON, workbooks and reports are views of it."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, NamedTuple, TypeAlias
+
+from meterproof.exact.real import Real
+from meterproof.exact.rounding import Rounding
+from meterproof.worksheet import Worksheet
+
+Cell: TypeAlias = Decimal | int | str | None
+Status = Literal["pass", "warn", "fail", "not checked"]
+
+
+class Result(NamedTuple):
+    value: Decimal | int | str
+    unit: str
+    about: str
+
+
+class Stated(NamedTuple):
+    """An input that holds for the whole job, as it was given and as it was read."""
+
+    given: str
+    read: Decimal | str
+    unit: str
+
+
+class Check(NamedTuple):
+    name: str
+    clause: str
+    status: Status
+    detail: str
+
+
+@dataclass
+class Table:
+    title: str
+    units: dict[str, str]  # by column, in order
+    rows: list[dict[str, Cell]] = field(default_factory=list)
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that some row fills."""
+        return [name for name in self.units if not self.rows or any(name in row for row in self.rows)]
+
+    def cells(self) -> list[list[Cell]]:
+        columns = self.columns
+        return [[row.get(name) for name in columns] for row in self.rows]
+
+
+@dataclass
+class Outcome:
+    sheet: Worksheet
+    results: dict[str, Result] = field(default_factory=dict)
+    principal: str = ""  # the result that two parties would argue over
+    tables: dict[str, Table] = field(default_factory=dict)  # the last is the one that CSV holds
+    checks: list[Check] = field(default_factory=list)
+    headings: dict[str, str] = field(default_factory=dict)  # what the standard wants stated with the result
+    notes: list[str] = field(default_factory=list)
+    inputs: dict[str, Stated] = field(default_factory=dict)
+
+    @property
+    def failed(self) -> bool:
+        return any(check.status == "fail" for check in self.checks)
+
+    def figure(self, value: Real, decimals: int) -> Decimal:
+        """A value for display only."""
+        return value.round(Rounding(decimals, mode=self.sheet.rules.ties)).value

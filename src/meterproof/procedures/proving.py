@@ -1,0 +1,146 @@
+"""A meter against a prover, either way round: a meter's factor, or a prover's volume by master meter."""
+
+from collections.abc import Callable, Sequence
+
+from meterproof import catalogue
+from meterproof.errors import InputError
+from meterproof.exact import units
+from meterproof.exact.real import Real
+from meterproof.inputs import Case, Input
+from meterproof.oracle import quantities
+from meterproof.oracle.engine import warn_of_gravity
+from meterproof.oracle.liquid import Liquid
+from meterproof.procedures import runs
+from meterproof.procedures.outcome import Check, Outcome, Result, Status, Table
+from meterproof.procedures.procedure import Procedure, Work
+from meterproof.worksheet import Source, Worksheet, shown
+
+METER_FACTOR = catalogue.CATALOGUE["meter-factor"]
+PROVE_COLUMNS = (runs.RUN, *METER_FACTOR.inputs, runs.OUTSIDE_DIAMETER)
+MASTER_METER_COLUMNS = (
+    *(item for item in PROVE_COLUMNS if item.name not in ("base_volume", "master_mf")),
+    catalogue.MF.but(about="meter factor of the master meter"),
+)
+PREVIOUS = {"mf": "previous_mf", "k_factor": "previous_k"}
+
+
+def _each_run(
+    work: Work, columns: Sequence[Input], run: Callable[[Worksheet, Case], list[Real]]
+) -> tuple[Outcome, dict[str, list[Real]], units.Unit]:
+    """Work every row. Gives the values that all the runs have, by name, and their unit of volume."""
+    found: list[dict[str, Real]] = []
+    table = Table("Runs", {"run": ""})
+    first = None
+    for number, row in enumerate(work.files["file"], 1):
+        name = row.cells.get("run") or str(number)
+        sheet = work.sheet.within(f"run {name}")
+        with work.problems.at(row.line):
+            case = work.read(sheet, row, columns, first)
+            first = first or case
+            runs.find_bore(sheet, case)
+            warn_of_gravity(work.sheet, case)
+            found.append({value.name: value for value in run(sheet, case)})
+            table.rows.append({"run": name} | {name: shown(value) for name, value in found[-1].items()})
+    work.problems.raise_any()
+    assert first is not None
+    unit = first.volume_unit
+    table.units |= {output.name: "" for output in METER_FACTOR.outputs}
+    table.units |= {"k_factor": f"pulses/{unit.symbol}", "base_volume": unit.symbol}
+    shared = {name: [run[name] for run in found] for name in found[0] if all(name in run for run in found)}
+    return Outcome(work.sheet, tables={"runs": table}), shared, unit
+
+
+def _proving_run(sheet: Worksheet, case: Case) -> list[Real]:
+    METER_FACTOR.needs(case, case.words, sheet.rules)
+    results = quantities.meter_factor(sheet, case)
+    return [value for value in results if value.name != "master_mf"]
+
+
+def prove(work: Work) -> Outcome:
+    outcome, values, unit = _each_run(work, PROVE_COLUMNS, _proving_run)
+    settings = work.settings
+    means = {}
+    if "mf" in values:
+        means["mf"] = runs.conclude(outcome, values["mf"], "mf", "", "meter factor")
+    if "k_factor" in values:
+        means["k_factor"] = runs.conclude(
+            outcome, values["k_factor"], "k_factor", f"pulses/{unit.symbol}", "K-factor"
+        )
+    if not means:
+        raise InputError("some runs give only iv and others only pulses, so they cannot be averaged")
+    outcome.principal = next(iter(means))
+    runs.check_repeatability(
+        outcome, values[outcome.principal], settings["repeatability_limit"], 5, "customary"
+    )
+
+    if "shift_limit" in settings or any(previous in settings for previous in PREVIOUS.values()):
+        (stated,) = catalogue.one_of(settings, *((previous,) for previous in PREVIOUS.values()))
+        name = next(name for name, previous in PREVIOUS.items() if previous == stated)
+        if name not in means:
+            raise InputError(f"{stated} is given, but these runs give no {name}")
+        previous = (
+            settings[stated] if name == "mf" else settings[stated] * unit.scale / settings.volume_unit.scale
+        )
+        shift = work.sheet.step(
+            "shift", (means[name] - previous) / previous * 100, Source("customary", "derived")
+        )
+        outcome.results["shift"] = Result(outcome.figure(shift, 4), "%", f"change from the previous {name}")
+        if (limit := settings.get("shift_limit")) is not None:
+            status: Status = "pass" if abs(shift) <= limit else "fail"
+            outcome.checks.append(
+                Check("shift", "as stated", status, f"{outcome.figure(shift, 4)} %, limit {limit} %")
+            )
+    return outcome
+
+
+def _master_meter_run(sheet: Worksheet, case: Case) -> list[Real]:
+    catalogue.one_of(case, ("iv",), ("pulses", "nominal_k"))
+    catalogue.one_of(case, ("gamma",), ("area_gamma", "rod_t", "rod_alpha"))
+    catalogue.side_needs(case, case.words)
+    liquid = Liquid(sheet, case)
+    meter = quantities.liquid_factors(sheet, case, liquid, "meter_")
+    meter_ccf = quantities.ccf(sheet, {"mf": case["mf"], **meter}, "meter_ccf")
+    prover = quantities.shell_factors(sheet, case) | quantities.liquid_factors(sheet, case, liquid, "prover_")
+    prover_ccf = quantities.ccf(sheet, prover, "prover_ccf")
+    if prover_ccf == 0:
+        raise InputError("prover_ccf rounds to zero under these rules")
+    volume = quantities.indicated_volume(sheet, case, "nominal_k") * meter_ccf / prover_ccf
+    base_volume = sheet.step(
+        "base_volume", volume, Source("ISO 4267-2 5.1.6 and 5.1.7", "derived"), "base_volume"
+    )
+    return [*prover.values(), prover_ccf, *meter.values(), meter_ccf, base_volume]
+
+
+def master_meter(work: Work) -> Outcome:
+    outcome, values, unit = _each_run(work, MASTER_METER_COLUMNS, _master_meter_run)
+    outcome.principal = "base_volume"
+    runs.conclude(outcome, values["base_volume"], "base_volume", unit.symbol, "the prover's base volume")
+    runs.check_repeatability(
+        outcome, values["base_volume"], work.settings["repeatability_limit"], 3, "customary"
+    )
+    return outcome
+
+
+PROVE = Procedure(
+    "prove",
+    "A meter's factor and K-factor, from runs against a prover or a master meter (ISO 4267-2)",
+    prove,
+    (
+        runs.per_cent("repeatability_limit", "the most that the runs may spread", "0.05"),
+        catalogue.MF.but(name="previous_mf", about="meter factor of the last proving", optional=True),
+        METER_FACTOR.input("nominal_k").but(name="previous_k", about="K-factor of the last proving"),
+        runs.per_cent("shift_limit", "the most that the factor may have moved since"),
+    ),
+    PROVE_COLUMNS,
+    file="RUNS",
+    level="meter-factor",
+)
+MASTER_METER = Procedure(
+    "master-meter",
+    "A prover's base volume, from runs against a master meter (ISO 4267-2)",
+    master_meter,
+    (runs.per_cent("repeatability_limit", "the most that the runs may spread", "0.02"),),
+    MASTER_METER_COLUMNS,
+    file="RUNS",
+    level="prover",
+)

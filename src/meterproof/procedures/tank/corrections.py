@@ -1,0 +1,144 @@
+"""The corrections of ISO 4269, in the order of 8.3.4: the liquid, the shell, the dip-tape."""
+
+from collections.abc import Sequence
+from copy import copy
+from fractions import Fraction
+from typing import NamedTuple
+
+from meterproof import constants
+from meterproof.errors import InputError
+from meterproof.exact.real import Real
+from meterproof.exact.rounding import Rounding
+from meterproof.inputs import Case
+from meterproof.oracle import water
+from meterproof.oracle.liquid import Liquid
+from meterproof.procedures.procedure import Problems
+from meterproof.procedures.tank.field_sheet import Batch
+from meterproof.worksheet import Source, Worksheet
+
+RATIO = Source("ISO 4269 A.1", discrepancies=("factor-figures",))
+ADDED = Source("ISO 4269 A.1 and Table B.2", discrepancies=("accumulation",))
+RESTATED = Source("ISO 4269 A.1.2 and Table B.4", discrepancies=("accumulation", "vcf-digits"))
+SHELL_TEMPERATURE = Source("ISO 4269 Table B.4", discrepancies=("shell-temperature",))
+SHELL = Source("ISO 4269 A.2, equation A.6", discrepancies=("shell-model", "factor-figures"))
+TAPE = Source(
+    "ISO 4269 A.3, equation A.7", discrepancies=("tape-temperature", "tape-coefficient", "tape-sign")
+)
+STANDARD_TEMPERATURES = (15, 20)  # 8.6.1
+MILD_STEEL = Real.of(constants.MATERIALS["linear"]["mild-steel"])
+
+
+class Corrected(NamedTuple):
+    at_meter: Real  # the liquid's density or VCF
+    at_tank: Real
+    cpl: Real | None
+    content: Real  # all that is in the tank, at its temperature
+    shell_factor: Real
+    volume: Real
+    tape_factor: Real
+    level: Real
+
+
+class Corrections:
+    def __init__(self, sheet: Worksheet, settings: Case):
+        self._sheet, self._settings, rules = sheet, settings, sheet.rules
+        self._liquid = Liquid(sheet, settings)
+        self._restate = (
+            rules.water_accumulation if self._liquid.is_water else rules.product_accumulation
+        ) == "restate"
+        self._whole_mm = Rounding(mode=rules.ties)
+        self._known: dict[Fraction, Real] = {}
+        self._total = Real.of(0)
+
+    def apply(self, batches: Sequence[Batch], problems: Problems) -> list[Corrected]:
+        corrected = []
+        for batch in batches:
+            for t in (batch.t_meter, batch.t_tank):  # so that a row's message names both
+                with problems.at(batch.line):
+                    self._relative_density(t)
+            with problems.at(batch.line):
+                corrected.append(self._shell_and_tape(batch, *self._add(batch)))
+        return corrected
+
+    def top(self, batches: Sequence[Batch]) -> Corrected:
+        """The last batch alone, for less work."""
+        return self._shell_and_tape(batches[-1], *[self._add(batch) for batch in batches][-1])
+
+    def reference_height(self, first: Batch) -> Real | None:
+        """7.1.11. It is measured before the filling, so with the tape as at the first batch."""
+        height = self._settings.get("reference_height")
+        if height is None:
+            return None
+        factor = self._tape_factor(self._sheet, first)
+        return self._sheet.step(
+            "reference_height", height * factor, Source("ISO 4269 7.1.11"), self._whole_mm
+        )
+
+    def _liquid_on(self, sheet: Worksheet) -> Liquid:
+        """The one liquid, so that its group and alpha are found once, writing under this sheet's heading."""
+        liquid = copy(self._liquid)
+        liquid.sheet = sheet
+        return liquid
+
+    def _relative_density(self, t: Real) -> Real:
+        """Water's density or a product's VCF; either way, two of them give the change in volume."""
+        if t.rational not in self._known:
+            sheet = self._sheet.within(f"liquid at {t} C")
+            if self._liquid.is_water:
+                value = water.density(sheet, t, self._settings.words["air"])
+            else:
+                value = self._liquid_on(sheet).ctl(t, "vcf", "vcf")
+            self._known[t.rational] = value
+        return self._known[t.rational]
+
+    def _add(self, batch: Batch) -> tuple[Real, Real, Real | None, Real]:
+        sheet = self._sheet.within(batch.section)
+        name = "density" if self._liquid.is_water else "vcf"
+        at_meter = Real.of(self._relative_density(batch.t_meter), f"{name}_meter")
+        at_tank = Real.of(self._relative_density(batch.t_tank), f"{name}_tank")
+        delivered, cpl = batch.metered * batch.mf, None
+        if "p" in batch.case:
+            cpl = self._liquid_on(sheet).cpl(batch.t_meter, batch.case["p"], kind="tank_factor")
+            delivered = delivered * cpl
+        before = self._total.named("total_before")
+        if self._restate:
+            self._total = sheet.step("total", before + delivered * at_meter, RESTATED)
+            return at_meter, at_tank, cpl, sheet.step("content", self._total / at_tank, RESTATED)
+        ratio = sheet.step("liquid_factor", at_meter / at_tank, RATIO, "tank_factor")
+        self._total = sheet.step("content", before + delivered * ratio, ADDED)
+        return at_meter, at_tank, cpl, self._total
+
+    def _shell_and_tape(
+        self, batch: Batch, at_meter: Real, at_tank: Real, cpl: Real | None, content: Real
+    ) -> Corrected:
+        sheet, settings = self._sheet.within(batch.section), self._settings
+        alpha, base, table_t = settings["material"], settings["base"], settings["table_t"]
+        height = settings.get("reference_height")
+        if height is not None and batch.dip > height:
+            raise InputError(f"the level, {batch.dip} mm, is above reference_height = {height}")
+        shell_t = batch.t_tank
+        if "ambient" in batch.case and sheet.rules.shell_temperature == "weighted":
+            shell_t = sheet.step("shell_t", (7 * batch.t_tank + batch.case["ambient"]) / 8, SHELL_TEMPERATURE)
+        if table_t in (*STANDARD_TEMPERATURES, base):
+            shell = 1 + 2 * alpha * (table_t - shell_t)
+        else:  # 8.6.2: first to the standard temperature, and from there to the table's
+            shell = (1 + 2 * alpha * (base - shell_t)) * (1 + 2 * alpha * (table_t - base))
+        shell = sheet.step("shell_factor", shell, SHELL, "tank_factor")
+        volume = sheet.step("volume", content * shell, SHELL)
+        tape = self._tape_factor(sheet, batch)
+        level = sheet.step("level", batch.dip * tape, Source("ISO 4269 10.7"), self._whole_mm)
+        return Corrected(at_meter, at_tank, cpl, content, shell, volume, tape, level)
+
+    def _tape_factor(self, sheet: Worksheet, batch: Batch) -> Real:
+        settings, rules = self._settings, sheet.rules
+        if rules.tape_temperature == "liquid":
+            tape_t = batch.t_tank
+        elif settings["material"] == MILD_STEEL:  # tank and tape grow alike
+            tape_t = constants.TAPE_REFERENCE
+        else:
+            tape_t = batch.case.numbers.get("tape_t", batch.t_tank)
+        difference = (
+            tape_t - settings["table_t"] if rules.tape_sign == "as-a7" else settings["table_t"] - tape_t
+        )
+        alpha = settings.numbers.get("tape_alpha", settings["material"])
+        return sheet.step("tape_factor", 1 + alpha * difference, TAPE, "tank_factor")

@@ -1,0 +1,1 @@
+"""Views of an outcome: text, JSON and HTML."""
