@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import finf, fnan, fninf, to_rational
@@ -51,6 +51,27 @@ def _ends(interval: Interval) -> tuple[Fraction, Fraction] | None:
     if {low, high} & {finf, fninf, fnan}:
         return None
     return Fraction(*map(int, to_rational(low))), Fraction(*map(int, to_rational(high)))
+
+
+class _Term(NamedTuple):
+    """A rational, times powers of numbered irrational factors."""
+
+    coefficient: Fraction
+    powers: frozenset[tuple[int, int]]
+
+
+def _combined(operation: str, operands: tuple[_Term, ...]) -> _Term | None:
+    """The result of an operation, where that is again one term."""
+    if operation in ("*", "/"):
+        powers = dict(operands[0].powers)
+        for factor, power in operands[1].powers:
+            powers[factor] = powers.get(factor, 0) + (power if operation == "*" else -power)
+        left = frozenset((factor, power) for factor, power in powers.items() if power)
+    elif operation in ("+", "-", "neg", "same") and operands[0].powers == operands[-1].powers:
+        left = operands[0].powers
+    else:
+        return None
+    return _Term(_ARITHMETIC[operation](*(x.coefficient for x in operands)), left)
 
 
 class Real:
@@ -137,7 +158,8 @@ class Real:
             ends = _ends(self._enclosure(bits))
             if ends and (answer := question(ends[0])) == question(ends[1]):
                 return answer
-            self._exactly()
+            if self._exactly() is None and bits == FIRST_BITS:
+                self._cancel()
             bits *= 2
         return question(self._exact)
 
@@ -173,6 +195,23 @@ class Real:
                 real._exact = Fraction(0)
             real._irrational = real._exact is None
         return self._exact
+
+    def _cancel(self) -> None:
+        """Find the exact value, if the irrational factors cancel: no precision shows that x/x is 1."""
+        terms: dict[int, _Term] = {}
+        factors: dict[object, int] = {}  # a number for each different irrational expression
+        for real in self._operands_first(lambda real: id(real) in terms):
+            operands = tuple(terms[id(x)] for x in real.operands)
+            if real._exact is not None:
+                terms[id(real)] = _Term(real._exact, frozenset())
+            elif term := _combined(real.operation, operands):
+                terms[id(real)] = term
+            else:
+                factor = factors.setdefault((real.operation, operands or id(real)), len(factors))
+                terms[id(real)] = _Term(Fraction(1), frozenset({(factor, 1)}))
+        coefficient, powers = terms[id(self)]
+        if not (coefficient and powers):
+            self._exact = coefficient
 
     def _operands_first(self, done: Callable[["Real"], bool]) -> Iterator["Real"]:
         """The parts that are not done, without recursion: a sum over a thousand batches is deep."""
