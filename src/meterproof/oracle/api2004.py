@@ -122,13 +122,15 @@ class Hydrocarbon:
                 break
             cpl = 1 / (1 - squeeze)
             ctpl = ctl_60(alpha_60, t_68) * cpl
-            if abs(observed - r * ctpl) < constants.RESIDUAL_2004:
+            # Not abs(), which asks for a sign: a special product's residual can be exactly 0.
+            if -constants.RESIDUAL_2004 < observed - r * ctpl < constants.RESIDUAL_2004:
                 source = API._replace(clause=f"{API.clause}, after {evaluation} evaluations")
                 return self.sheet.step("density_60", r.named("the last iterate"), source)
             y = alpha_60 * (t_f - 60)
             dt = self._table.group(r).da * y * (1 + TWICE_CURVATURE * y) if self._table.groups else 0
             dp = -2 * cpl * squeeze * (constants.FP[2] + constants.FP[3] * t_f) / r**2
-            r = r + (observed / ctpl - r) / (1 + dt + dp)
+            # The plain quotient lets Ctl cancel, when the result is taken back to the same temperature.
+            r = observed / ctpl if dt + dp == 0 else r + (observed / ctpl - r) / (1 + dt + dp)
         case = f"{observed.name} = {observed} at {t} C"
         if r not in limits:
             raise RangeError(f"{case} gives a density at 60 F outside the range {limits}")
