@@ -9,6 +9,7 @@ Numbers are in C, kPa gauge, kg/m3 and mm; a temperature may end in "F" and a pr
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction as Q
 from functools import lru_cache, wraps
+from math import lcm
 
 PRESETS = ("iso", "iso4269", "iso4269-as-printed", "api2004", "unrounded")
 TIES = ("even", "away")
@@ -38,7 +39,8 @@ def significant(value, digits, ties="even"):
         power += 1
     while 0 < size < Q(10) ** power:
         power -= 1
-    return rounded(value, digits - 1 - power, ties)
+    result = rounded(value, digits - 1 - power, ties)
+    return result if len(result.as_tuple().digits) <= digits else rounded(result, digits - 2 - power)
 
 
 class _Reading:
@@ -188,7 +190,7 @@ def cc(
 def cc_millionths(alpha1, alpha2, ties="even"):
     """Every valid pair at 0.01 C steps under `iso`: t1 and t2 in hundredths, and Cc x 10^6."""
     alpha1, alpha2 = Q(alpha1), Q(alpha2)
-    scale = 100 * alpha1.denominator * alpha2.denominator
+    scale = 100 * lcm(alpha1.denominator, alpha2.denominator)
     grid = range(100, 4001)
     grams = {t: int(Q(water_density(Q(t, 100), ties=ties)) * 1000) for t in grid}
     measure, tank = (
@@ -291,9 +293,6 @@ def _solve(miss, low, high):
 
 def _roots_1980(observed, t, p, groups):
     """Every density at 15 C that shows as `observed`, and the edge that stands in when there is none."""
-    if p > 0:
-        _within(t, -30, 90)
-        _within(p, 0, 10300)
     roots, edge = [], None
     for group in groups:
         low, high = (max(group[0], Q(638)), min(group[1], Q(1074))) if p > 0 else group[:2]
@@ -331,21 +330,24 @@ def _t_1980(t, how):
 
 
 def _density15(density, base, groups, how):
-    if base == 15:
+    if _t_1980(base, how) == 15:
         return how.step(_within(density, groups[0][0], groups[-1][1]), "0.5")
     return _root_1980(how.step(density, "0.5"), _t_1980(base, how), 0, groups)
 
 
 def _ctl_1980(t, density, base, groups, how):
-    r = _density15(density, base, groups, how)
+    r = Q(1) if density is None else _density15(density, base, groups, how)
     alpha = how.keep(_alpha(_group_1980(groups, r), r), 7)
     return _ctl15(alpha, _t_1980(t, how)) / _ctl15(alpha, _t_1980(base, how))
 
 
 def _base_density_1980(t, p, observed, base, groups, how):
+    if p > 0:
+        _within(t, -30, 90)
+        _within(p, 0, 10300)
     r = _root_1980(how.step(observed, "0.5"), _t_1980(t, how), p, groups)
     t, base = _t_1980(t, how), _t_1980(base, how)
-    if t == base and p == 0 and _roots_1980(how.step(observed, "0.5"), t, p, groups)[0]:
+    if t == base and p == 0:
         return how.step(observed, "0.5")
     return r * _ctl15(_alpha(_group_1980(groups, r), r), base)
 
@@ -396,8 +398,10 @@ class _Oil2004:
         shifted = Q(_decimal(shifted))
         alpha, t68 = _alpha(group, shifted), _t68(_within(t, -50, 150))
         d = t68 - Q("60.0068749")
-        ctl = 1 if t == _SIXTY_F else _exp(-alpha * d * (1 + Q("0.8") * alpha * (d + _SHIFT)))
+        ctl = _exp(-alpha * d * (1 + Q("0.8") * alpha * (d + _SHIFT)))
         fp = _exp(Q("-1.9947") + Q("0.00013427") * t68 + (793920 + 2326 * t68) / shifted**2)
+        if fp * psi >= 10**5:
+            raise Refused("the liquid is compressed to nothing")
         return ctl, 1 / (1 - fp * psi / 10**5), fp, alpha, da
 
     def iterate(self, observed, t, psi):
@@ -412,6 +416,9 @@ class _Oil2004:
             r60 = Q(_decimal(r60 + (observed / (ctl * cpl) - r60) / (1 + dt + dp)))
             r60 = min(max(r60, self.low), self.high)
         raise Refused("the iteration does not converge")
+
+    def k(self, r60, base):
+        return 1 if base == _SIXTY_F else self.at(r60, base, 0)[0]
 
     def density60(self, density, base):
         return _within(density, self.low, self.high) if base == _SIXTY_F else self.iterate(density, base, 0)
@@ -430,11 +437,12 @@ def _ctl(t, density, product, base, liquid_alpha, how):
     if product == "water":
         here, there = (how.keep(*_water(_within(value, 1, 40), "free", how)) for value in (t, base))
         return here / there
+    density = None if product == "special" else _positive(density)  # a given alpha needs no density
     if not how.api:
-        return _ctl_1980(t, _positive(density), base, _groups_1980(product, liquid_alpha), how)
+        return _ctl_1980(t, density, base, _groups_1980(product, liquid_alpha), how)
     oil = _Oil2004(product, liquid_alpha)
-    r60 = oil.density60(_positive(density), base)
-    return Q(oil.at(r60, t, 0)[0]) / oil.at(r60, base, 0)[0]
+    r60 = oil.high if density is None else oil.density60(density, base)
+    return Q(1) if t == base else oil.at(r60, t, 0)[0] / oil.k(r60, base)
 
 
 def _cpl(t, p, pe, density, product, base, liquid_alpha, how):
@@ -448,7 +456,8 @@ def _cpl(t, p, pe, density, product, base, liquid_alpha, how):
         return Q(1)
     if product == "water":
         return 1 / (1 - (p - pe) * _water_compressibility(t))
-    r = Q(density) if base == 15 else _density15(Q(density), base, _groups_1980(product, liquid_alpha), how)
+    groups = _groups_1980(product, liquid_alpha)
+    r = Q(density) if _t_1980(base, how) == 15 else _density15(Q(density), base, groups, how)
     _within(p, 0, 10300)
     return 1 / (1 - (p - pe) * how.keep(_f_millionths(_within(r, 638, 1074), _within(t, -30, 90)), 3) / 10**6)
 
@@ -479,7 +488,8 @@ def base_density(
     if how.api:
         oil = _Oil2004(product, liquid_alpha)
         r60 = oil.iterate(observed, t, _psi_2004(p, 0))
-        return how.final(r60 * oil.at(r60, base, 0)[0], 1, decimals)
+        # Where k undoes the iteration's last step the result is a short decimal, and may be a tie.
+        return how.final(rounded(r60 * oil.k(r60, base), 45 + (decimals or 0)), 1, decimals)
     if p < 0:
         raise Refused("the pressure is below the vapour pressure")
     groups = _groups_1980(product, liquid_alpha)
@@ -521,7 +531,7 @@ def ticket(
     csw = how.keep(1 - Q(sw) / 100, 4)
     gross = how.keep(_chain([mf, cpl, ctl], 4, how), 4)
     net = how.keep(_chain([mf, cpl, ctl, csw], 4, how), 4)
-    factors = {"ctl": ctl, "cpl": cpl, "csw": csw, "ccf": gross}
+    factors = {"ctl": ctl, "cpl": cpl, "ccf": gross}
     volumes = {"total_volume": iv * mf, "gsv": iv * gross, "nsv": iv * net}
     return {name: rounded(value, 4, ties) for name, value in factors.items()} | {
         name: significant(value, 5, ties) for name, value in volumes.items()
