@@ -452,11 +452,11 @@ def _cpl(t, p, pe, density, product, base, liquid_alpha, how):
     if product != "water" and how.api:
         oil = _Oil2004(product, liquid_alpha)
         return oil.at(oil.density60(_positive(density), base), t, _psi_2004(p, pe))[1]
+    groups = None if product == "water" else _groups_1980(product, liquid_alpha)
     if p <= pe:
         return Q(1)
     if product == "water":
         return 1 / (1 - (p - pe) * _water_compressibility(t))
-    groups = _groups_1980(product, liquid_alpha)
     r = Q(density) if _t_1980(base, how) == 15 else _density15(Q(density), base, groups, how)
     _within(p, 0, 10300)
     return 1 / (1 - (p - pe) * how.keep(_f_millionths(_within(r, 638, 1074), _within(t, -30, 90)), 3) / 10**6)
