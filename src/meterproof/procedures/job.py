@@ -12,7 +12,7 @@ from meterproof.inputs import Case, Input, completed, read_case
 from meterproof.oracle.engine import evaluate
 from meterproof.procedures.meter_test import METER_TEST
 from meterproof.procedures.outcome import Cell, Outcome, Result, Stated, Table
-from meterproof.procedures.procedure import Procedure, Row, Work
+from meterproof.procedures.procedure import Procedure, Row, Work, looking_for_columns
 from meterproof.procedures.proving import MASTER_METER, PROVE
 from meterproof.procedures.tank.table import TANK_TABLE
 from meterproof.procedures.water_draw import WATER_DRAW, clause_6_items
@@ -109,7 +109,8 @@ def _headings(calculation: Calculation, cases: list[Case]) -> dict[str, str]:
 
 def _require(job: Job, columns: Sequence[Input]) -> None:
     """Name once, and not on every line, an input that neither a column nor an option gives."""
-    completed(columns, {**job.files["file"][0].cells, **job.options})
+    with looking_for_columns():
+        completed(columns, {**job.files["file"][0].cells, **job.options})
 
 
 def _options(work: Work, columns: Sequence[Input]) -> dict[str, Stated]:

@@ -41,10 +41,14 @@ SETTINGS = (
     runs.per_cent(
         "tolerance", "permitted error, such as Handbook 44's 0.3 (maintenance) or 0.15 (acceptance)"
     ),
-    _T.but(name="table_from", about="first temperature of the correction table", default="0F"),
-    _T.but(name="table_to", about="its last temperature", default="120F"),
-    Input("table_step", "its step", units.TEMPERATURE_DIFFERENCE, catalogue.POSITIVE, default="5F"),
+    _T.but(name="table_from", about="first temperature of the correction table", optional=True),
+    _T.but(name="table_to", about="its last temperature", optional=True),
+    Input("table_step", "its step", units.TEMPERATURE_DIFFERENCE, catalogue.POSITIVE, optional=True),
 )
+TABLE_OPTIONS = ("table_from", "table_to", "table_step")
+# Their values, in C, for a table in F (0 to 120 by 5) and for any other
+USUAL_IN_F = (-32 * units.DEGREE_F, 88 * units.DEGREE_F, 5 * units.DEGREE_F)
+USUAL_IN_C = (Fraction(-20), Fraction(50), Fraction(5))
 
 
 def meter_test(work: Work) -> Outcome:
@@ -67,12 +71,14 @@ def meter_test(work: Work) -> Outcome:
     if "reading" in case:
         catalogue.need(case, "to judge a reading", "t", "tolerance")
         _judge(outcome, case, amount, digits)
-    if "t" not in case or any(name.startswith("table_") for name in work.options):
-        scale = case.readings["table_from"].unit
+    stated = [name for name in TABLE_OPTIONS if name in case]
+    if stated or "t" not in case:
+        symbol = case.readings[stated[0] if stated else "base"].unit.symbol
+        scale = units.TEMPERATURE.find(symbol) or units.TEMPERATURE.default
         table = outcome.tables["corrections"] = Table(
             "Corrections", {"t": scale.symbol, "correction": unit.symbol}
         )
-        for t in _temperatures(case):
+        for t in _temperatures(case, USUAL_IN_F if symbol == "F" else USUAL_IN_C):
             on_scale = Real.of((t - scale.offset) / scale.scale)
             table.rows.append(
                 {"t": on_scale.digits(6), "correction": correction(Real.of(t)).round(digits).value}
@@ -83,6 +89,10 @@ def meter_test(work: Work) -> Outcome:
 
 def _judge(outcome: Outcome, case: Case, correction: Real, digits: Rounding) -> None:
     sheet, unit = outcome.sheet, case.volume_unit.symbol
+    if not abs(case["reading"]) < case["nominal"]:
+        raise InputError(
+            f"reading = {case['reading']} {unit} is no less than the prover, {case['nominal']} {unit}"
+        )
     indicated = case.numbers.get("indicated", case["nominal"])
     corrected = sheet.step("corrected_reading", case["reading"] + correction, NIST, digits)
     allowed = sheet.step("allowed_error", indicated * case["tolerance"] / 100, NIST, digits)
@@ -98,14 +108,18 @@ def _judge(outcome: Outcome, case: Case, correction: Real, digits: Rounding) -> 
         "verdict": Result(verdict, "", "with the correction"),
         "uncorrected_verdict": Result(uncorrected, "", "without it"),
     }
-    detail = f"{shown(excess)} {unit}, limit {shown(allowed)} {unit} either way"
+    found = outcome.beside(excess, allowed, digits.decimals)
+    detail = f"{found} {unit}, limit {allowed.digits(12):f} {unit} either way"
     outcome.checks.append(Check("meter error", "NIST 2004", verdict, detail))
     if verdict != uncorrected:
         sheet.warn(f"without the correction, this meter would wrongly {uncorrected}")
 
 
-def _temperatures(case: Case) -> list[Fraction]:
-    first, last, step = (case[f"table_{name}"].rational for name in ("from", "to", "step"))
+def _temperatures(case: Case, usual: tuple[Fraction, ...]) -> list[Fraction]:
+    first, last, step = (
+        case[name].rational if name in case else value
+        for name, value in zip(TABLE_OPTIONS, usual, strict=True)
+    )
     count = math.floor((last - first) / step) + 1
     if not 0 < count <= MAX_TABLE_ROWS:
         raise InputError(f"table_from, table_to and table_step must give 1 to {MAX_TABLE_ROWS:,} rows")

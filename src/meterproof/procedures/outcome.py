@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple, TypeAlias
 
+from meterproof.exact.decimals import plain
 from meterproof.exact.real import Real
 from meterproof.exact.rounding import Rounding
 from meterproof.worksheet import Worksheet
@@ -67,3 +68,9 @@ class Outcome:
     def figure(self, value: Real, decimals: int) -> Decimal:
         """A value for display only."""
         return value.round(Rounding(decimals, mode=self.sheet.rules.ties)).value
+
+    def beside(self, value: Real, limit: Real, decimals: int) -> str:
+        """A value for display next to its limit, with the digits that show it to be over, if it is."""
+        while abs(value) > limit >= self.figure(abs(value), decimals):
+            decimals += 1
+        return plain(self.figure(value, decimals))

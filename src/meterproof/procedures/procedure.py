@@ -10,8 +10,6 @@ from meterproof.inputs import Case, Input, completed, read_case
 from meterproof.procedures.outcome import Outcome
 from meterproof.worksheet import Worksheet
 
-MAX_LINES_NAMED = 200
-
 
 class Row(NamedTuple):
     line: int  # in its file
@@ -37,13 +35,22 @@ class Problems:
     def raise_any(self) -> None:
         found = sorted(dict.fromkeys(self._found), key=lambda problem: problem[0])
         lines_by_cause: dict[str, list[str]] = {}
-        for line, cause in found[:MAX_LINES_NAMED]:
+        for line, cause in found:
             lines_by_cause.setdefault(cause, []).append(f"line {line}")
         causes = [f"{', '.join(lines)}: {cause}" for cause, lines in lines_by_cause.items()]
-        if len(found) > MAX_LINES_NAMED:
-            causes.append(f"and {len(found) - MAX_LINES_NAMED} more")
         if causes:
             raise InputError("\n".join(causes))
+
+
+@contextmanager
+def looking_for_columns() -> Iterator[None]:
+    """Say how to supply an input that a whole file lacks."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{error}. Give a column or an option; --column OURS=THEIRS maps a heading"
+        ) from None
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from meterproof import catalogue
 from meterproof.errors import InputError
 from meterproof.exact import units
+from meterproof.exact.limits import Limits
 from meterproof.exact.real import Real
 from meterproof.inputs import Case, Input
 from meterproof.oracle import quantities
@@ -22,6 +23,7 @@ MASTER_METER_COLUMNS = (
     catalogue.MF.but(about="meter factor of the master meter"),
 )
 PREVIOUS = {"mf": "previous_mf", "k_factor": "previous_k"}
+USUAL_MF = Limits.of("0.9", "1.1")
 
 
 def _each_run(
@@ -62,6 +64,8 @@ def prove(work: Work) -> Outcome:
     means = {}
     if "mf" in values:
         means["mf"] = runs.conclude(outcome, values["mf"], "mf", "", "meter factor")
+        if means["mf"] not in USUAL_MF:
+            work.sheet.warn("the meter factor is far from 1: a bare volume is in litres, a bare K per litre")
     if "k_factor" in values:
         means["k_factor"] = runs.conclude(
             outcome, values["k_factor"], "k_factor", f"pulses/{unit.symbol}", "K-factor"
@@ -88,7 +92,7 @@ def prove(work: Work) -> Outcome:
         if (limit := settings.get("shift_limit")) is not None:
             status: Status = "pass" if abs(shift) <= limit else "fail"
             outcome.checks.append(
-                Check("shift", "as stated", status, f"{outcome.figure(shift, 4)} %, limit {limit} %")
+                Check("shift", "as stated", status, f"{outcome.beside(shift, limit, 4)} %, limit {limit} %")
             )
     return outcome
 

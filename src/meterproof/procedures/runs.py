@@ -41,6 +41,8 @@ def total(values: Sequence[Real]) -> Real:
 def conclude(outcome: Outcome, values: Sequence[Real], kind: str, unit: str, about: str) -> Real:
     """Put the mean of the runs among the results."""
     name = values[0].name
+    if any(value == 0 for value in values):
+        raise InputError(f"a run's {name} rounds to zero: check the units of its inputs")
     numbered = [value.named(f"{name}_{number}") for number, value in enumerate(values, 1)]
     mean = outcome.sheet.step(name, total(numbered) / len(values), MEAN, kind) if values[1:] else values[0]
     outcome.results[name] = Result(
@@ -61,10 +63,9 @@ def check_repeatability(
         )
         return
     most, least = max(values).named("largest"), min(values).named("smallest")
-    if least == 0:
-        raise InputError(f"a run's {values[0].name} rounds to zero: check the units of its volumes")
     spread = outcome.sheet.step("repeatability", (most - least) / least * 100, Source("customary", "agreed"))
     figure = outcome.figure(spread, 4)
     outcome.results["repeatability"] = Result(figure, "%", "spread of the runs, (max - min)/min")
     status: Status = "pass" if spread <= limit else "fail"
-    outcome.checks.append(Check("repeatability", "customary limit", status, f"{figure} %, limit {limit} %"))
+    detail = f"{outcome.beside(spread, limit, 4)} %, limit {limit} %"
+    outcome.checks.append(Check("repeatability", "customary limit", status, detail))

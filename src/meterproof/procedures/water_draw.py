@@ -93,8 +93,8 @@ def water_draw(work: Work) -> Outcome:
                 rounding = _fill_rounding(fill, resolution)
                 volume = fill.sheet.step("corrected", fill.measured * combined, FILL, rounding)
                 corrected.append(volume.named(f"corrected_{number}"))
-                values = (fill.measured, fill.case["t"], *factors, combined, volume)
-                outcome.tables["fills"].rows.append({"run": name} | {v.name: shown(v) for v in values})
+                cells = {v.name: shown(v) for v in (fill.measured, *factors, combined, volume)}
+                outcome.tables["fills"].rows.append({"run": name, "t": fill.case["t"].digits(6), **cells})
         if len(corrected) < len(run):
             continue
         with work.problems.at(run[0].line):
@@ -155,15 +155,23 @@ def _describe_prover(work: Work) -> None:
 
 
 def _read_runs(work: Work) -> dict[str, list[Fill]]:
-    """The fills by run. A run's name and its prover readings need only stand on its first fill."""
-    found: dict[str, list[Fill]] = {}
-    name, first = "1", None
-    opening_cells: dict[str, dict[str, str]] = {}
+    """The fills by run. A run's name need only stand on its first fill, and a prover reading on any one."""
+    named, name = [], work.options.get("run", "1")
+    readings: dict[str, dict[str, str]] = {}
     for row in work.files["file"]:
-        name = row.cells.get("run") or work.options.get("run") or name
+        name = row.cells.get("run") or name
+        named.append((name, row))
+        readings[name] = {key: row.cells[key] for key in PER_RUN if row.cells.get(key)} | readings.get(
+            name, {}
+        )
+
+    found: dict[str, list[Fill]] = {}
+    first = None
+    for name, row in named:
         run = found.setdefault(name, [])
-        opening = opening_cells.setdefault(name, {key: row.cells[key] for key in PER_RUN if key in row.cells})
-        row = row._replace(cells={**row.cells, **{k: row.cells[k] or cell for k, cell in opening.items()}})
+        row = row._replace(
+            cells={**row.cells, **{k: row.cells[k] or cell for k, cell in readings[name].items()}}
+        )
         sheet = work.sheet.within(f"run {name}, fill {len(run) + 1}")
         with work.problems.at(row.line):
             case = work.read(sheet, row, COLUMNS, first)
@@ -181,9 +189,8 @@ def _read_runs(work: Work) -> dict[str, list[Fill]]:
 
 
 def _check_prover_readings(case: Case, opening: Case) -> None:
-    if case.words["prover"] == "tank":
-        if case.numbers.setdefault("prover_p", Real.of(0, "prover_p")) != 0:
-            raise InputError(f"prover_p = {case['prover_p']}, but a tank prover is open (ISO 4267-2 6.6.1 c)")
+    if case.words["prover"] == "tank" and case.numbers.setdefault("prover_p", Real.of(0, "prover_p")) != 0:
+        raise InputError(f"prover_p = {case['prover_p']}, but a tank prover is open (ISO 4267-2 6.6.1 c)")
     need(case, "the pressure in the prover; an open one is prover = tank", "prover_p")
     if case.words["prover"] == "compact":
         need(case, "the temperature of the detector rod", "rod_t")

@@ -15,9 +15,16 @@ DIP_AGREEMENT = 1  # mm
 SLIP_SHARE = 0.15  # of a batch's rise
 SLIP_MM = 3.0
 LINES_NAMED = 10
+SUM_NOISE = Real.of("1e-6")  # L: a spreadsheet adds up its cumulative column in doubles
+STATED_BATCH = ("volume", "below_datum", "pulses")
+OPENING_HINT = "give opening if the register did not start from 0"
 
 
-def field_checks(batches: Sequence[Batch], sheet: Worksheet) -> list[Check]:
+def field_checks(batches: Sequence[Batch], sheet: Worksheet, opening: Real | None) -> list[Check]:
+    first = batches[0]
+    from_register = opening is None and not any(name in first.case for name in STATED_BATCH)
+    if from_register and first.metered > max(batch.metered for batch in batches[1:]):
+        sheet.warn(f"line {first.line}: {first.metered} L is taken to lie below datum; {OPENING_HINT}")
     slips = _slips(batches)
     for slip in slips:
         sheet.warn(f"{slip}: check for a slip of the pen")
@@ -26,7 +33,7 @@ def field_checks(batches: Sequence[Batch], sheet: Worksheet) -> list[Check]:
         smooth = smooth._replace(status="not checked", detail="fewer than five batches")
     elif slips:
         smooth = smooth._replace(status="warn", detail=_listed(slips))
-    return [_repeated_dips(batches), _cumulative(batches), smooth]
+    return [_repeated_dips(batches), _cumulative(batches, opening), smooth]
 
 
 def _listed(faults: Sequence[str]) -> str:
@@ -52,22 +59,31 @@ def _repeated_dips(batches: Sequence[Batch]) -> Check:
     )
 
 
-def _cumulative(batches: Sequence[Batch]) -> Check:
-    """Each stretch between two readings is judged alone, so that one slip is not charged to every later row."""
-    compared, faults = 0, []
-    expected = batches[0].case.get("cumulative")  # the register need not have started from zero
-    for batch in batches[1:]:
-        if expected is not None:
-            expected = expected + batch.metered
-        reading = batch.case.get("cumulative")
-        if reading is not None and expected is not None and "volume" in batch.case:
+def _cumulative(batches: Sequence[Batch], opening: Real | None) -> Check:
+    """Each stretch between two readings is judged alone, so that a slip is not charged to every later row."""
+    compared, faults, doubts = 0, [], []
+    expected, anchored = opening or Real.of(0), opening is not None
+    for batch in batches:
+        expected += batch.metered
+        if (reading := batch.case.get("cumulative")) is None:
+            continue
+        if "volume" in batch.case or (batch is batches[0] and "below_datum" in batch.case):
             compared += 1
-            if reading != expected:
-                faults.append(f"line {batch.line}: the batches make {expected} L, the column has {reading}")
-        expected = expected if reading is None else Real.of(reading.rational)
-    return _verdict(
-        "batches against cumulative", "ISO 4269 10.1", compared, faults, "the sheet does not give both"
+            if not abs(reading - expected) <= SUM_NOISE:
+                fault = f"line {batch.line}: the batches make {expected} L, the column has {reading}"
+                if anchored or reading < expected:
+                    faults.append(fault)
+                else:
+                    doubts.append(f"{fault}; {OPENING_HINT}")
+        expected, anchored = reading, True
+    check = _verdict(
+        "batches against cumulative",
+        "ISO 4269 10.1",
+        compared,
+        doubts + faults,
+        "the sheet does not give both",
     )
+    return check._replace(status="warn") if doubts and not faults else check
 
 
 def _slips(batches: Sequence[Batch]) -> list[str]:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from meterproof import constants
-from meterproof.errors import InputError
 from meterproof.exact.real import Real
 from meterproof.exact.rounding import Rounding
 from meterproof.inputs import Case
@@ -43,6 +42,8 @@ class Corrections:
     def __init__(self, sheet: Worksheet, settings: Case):
         self._sheet, self._settings, rules = sheet, settings, sheet.rules
         self._liquid = Liquid(sheet, settings)
+        if not self._liquid.is_water:  # a density out of range is no line's fault
+            Liquid(sheet.scratch(), settings).ctl(settings["base"])
         self._restate = (
             rules.water_accumulation if self._liquid.is_water else rules.product_accumulation
         ) == "restate"
@@ -53,16 +54,14 @@ class Corrections:
     def apply(self, batches: Sequence[Batch], problems: Problems) -> list[Corrected]:
         corrected = []
         for batch in batches:
-            for t in (batch.t_meter, batch.t_tank):  # so that a row's message names both
-                with problems.at(batch.line):
-                    self._relative_density(t)
             with problems.at(batch.line):
                 corrected.append(self._shell_and_tape(batch, *self._add(batch)))
         return corrected
 
-    def top(self, batches: Sequence[Batch]) -> Corrected:
-        """The last batch alone, for less work."""
-        return self._shell_and_tape(batches[-1], *[self._add(batch) for batch in batches][-1])
+    def top(self, batches: Sequence[Batch], filled: Corrected | None = None) -> Corrected:
+        """The last batch alone, for less work; less still if the liquid is known to be as in `filled`."""
+        liquid = filled[:4] if filled else [self._add(batch) for batch in batches][-1]
+        return self._shell_and_tape(batches[-1], *liquid)
 
     def reference_height(self, first: Batch) -> Real | None:
         """7.1.11. It is measured before the filling, so with the tape as at the first batch."""
@@ -80,7 +79,7 @@ class Corrections:
         liquid.sheet = sheet
         return liquid
 
-    def _relative_density(self, t: Real) -> Real:
+    def relative_density(self, t: Real) -> Real:
         """Water's density or a product's VCF; either way, two of them give the change in volume."""
         if t.rational not in self._known:
             sheet = self._sheet.within(f"liquid at {t} C")
@@ -94,8 +93,8 @@ class Corrections:
     def _add(self, batch: Batch) -> tuple[Real, Real, Real | None, Real]:
         sheet = self._sheet.within(batch.section)
         name = "density" if self._liquid.is_water else "vcf"
-        at_meter = Real.of(self._relative_density(batch.t_meter), f"{name}_meter")
-        at_tank = Real.of(self._relative_density(batch.t_tank), f"{name}_tank")
+        at_meter = Real.of(self.relative_density(batch.t_meter), f"{name}_meter")
+        at_tank = Real.of(self.relative_density(batch.t_tank), f"{name}_tank")
         delivered, cpl = batch.metered * batch.mf, None
         if "p" in batch.case:
             cpl = self._liquid_on(sheet).cpl(batch.t_meter, batch.case["p"], kind="tank_factor")
@@ -113,9 +112,6 @@ class Corrections:
     ) -> Corrected:
         sheet, settings = self._sheet.within(batch.section), self._settings
         alpha, base, table_t = settings["material"], settings["base"], settings["table_t"]
-        height = settings.get("reference_height")
-        if height is not None and batch.dip > height:
-            raise InputError(f"the level, {batch.dip} mm, is above reference_height = {height}")
         shell_t = batch.t_tank
         if "ambient" in batch.case and sheet.rules.shell_temperature == "weighted":
             shell_t = sheet.step("shell_t", (7 * batch.t_tank + batch.case["ambient"]) / 8, SHELL_TEMPERATURE)

@@ -6,6 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from meterproof.exact.rounding import Rounding
+
+# A curve is given volumes to a picolitre, so that its cost does not grow with the number of batches.
+CURVE_DECIMALS = Rounding(12)
+
 
 class Curve:
     """Straight lines through the points, or the monotone cubic of Fritsch and Butland (1984)."""
@@ -26,19 +31,32 @@ class Curve:
             _end_slope(rises[::-1][:2], chords[::-1][:2]),
         ]
 
-    def parts(self, level: Fraction) -> tuple[Fraction, Fraction]:
-        """The volume on the straight line, and what the cubic adds to it."""
-        i = min(bisect_right(self.levels, level), len(self._rises)) - 1
-        above, below, chord = level - self.levels[i], self.levels[i + 1] - level, self._chords[i]
-        bend = (self._slopes[i] - chord) * below - (self._slopes[i + 1] - chord) * above
-        return self.volumes[i] + chord * above, above * below * bend / self._rises[i] ** 2
-
     def volume(self, level: Fraction, cubic: bool) -> Fraction:
-        straight, bow = self.parts(level)
-        return straight + bow if cubic else straight
+        i = min(bisect_right(self.levels, level), len(self._rises)) - 1
+        above = level - self.levels[i]
+        straight = self.volumes[i] + self._chords[i] * above
+        return straight + self._bow(i, above) if cubic else straight
+
+    def widest_gap(self) -> tuple[Fraction, Fraction]:
+        """The most that the cubic leaves the lines at any whole millimetre, and that level."""
+        gaps = [(Fraction(0), self.levels[0])]
+        for i, (rise, chord) in enumerate(zip(self._rises, self._chords, strict=True)):
+            # Doubles only find the bow's turning points, the roots of 3(a + b)x^2 - 2(2a + b)x + a.
+            a, b = float(self._slopes[i] - chord), float(self._slopes[i + 1] - chord)
+            q = 2 * a + b + math.copysign(math.sqrt(a * a + a * b + b * b), 2 * a + b)
+            roots = [top / bottom * rise for top, bottom in ((a, q), (q, 3 * (a + b))) if bottom]
+            near = [Fraction(math.floor(x) + up) for x in roots if 0 < x < rise for up in (0, 1)]
+            gaps += [(abs(self._bow(i, above)), self.levels[i] + above) for above in near]
+        return max(gaps, key=lambda gap: gap[0])
+
+    def _bow(self, i: int, above: Fraction) -> Fraction:
+        """What the cubic adds to the line, this far above point i."""
+        below, chord = self._rises[i] - above, self._chords[i]
+        bend = (self._slopes[i] - chord) * below - (self._slopes[i + 1] - chord) * above
+        return above * below * bend / self._rises[i] ** 2
 
     def level(self, volume: Fraction, cubic: bool, step: Fraction) -> Fraction:
-        """A level that rounds to `step` as the one at this volume does. The end levels are multiples of it."""
+        """A level that rounds to `step` as the one at this volume does. The ends are multiples of it."""
         half = step / 2
         halves = range(math.ceil(self.levels[0] / half), math.floor(self.levels[-1] / half) + 1)
         index = bisect_left(halves, volume, hi=len(halves) - 1, key=lambda n: self.volume(n * half, cubic))

@@ -1,5 +1,6 @@
 """Reading a field sheet (ISO 4269 7.5 and Table B.1) into batches."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from meterproof import catalogue
@@ -8,13 +9,14 @@ from meterproof.errors import InputError
 from meterproof.exact import units
 from meterproof.exact.limits import Limits
 from meterproof.exact.real import Real
-from meterproof.inputs import Case, Input
-from meterproof.procedures.procedure import Row, Work
+from meterproof.inputs import LITRE, Case, Input, read_case
+from meterproof.procedures.procedure import Work, looking_for_columns
 from meterproof.procedures.tank import meter
 from meterproof.worksheet import Source, Worksheet
 
 LEVELS = Limits.of("0", "1000000", "mm")
-THERMOMETERS = ("t_meter", "t_tank", "ambient")
+LIQUID_THERMOMETERS = ("t_meter", "t_tank")
+THERMOMETERS = (*LIQUID_THERMOMETERS, "ambient")
 # Read at intervals (7.5.4 to 7.5.6) or once a day (7.4.2): an empty cell repeats the one above.
 CARRIED = (
     *THERMOMETERS,
@@ -24,6 +26,7 @@ CARRIED = (
     "day",
     *meter.FACTORS,
 )
+AMOUNTS = ("volume", "cumulative", "pulses", "below_datum")
 BATCHES_PER_READING = 5  # 7.5.4
 
 
@@ -102,94 +105,146 @@ class Batch(NamedTuple):
     t_tank: Real
 
 
-def read(work: Work, provings: meter.Provings) -> list[Batch]:
-    """The batches that can be read. What is wrong with the others goes to `work.problems`."""
-    rows = work.files["file"]
-    stated = {*rows[0].cells, *work.options}
-    one_of(stated, ("level",), ("ullage",))
-    need(stated, "no column or option gives it", "t_meter", "t_tank")
-    if not stated & {"volume", "cumulative", "pulses"}:
-        raise InputError("missing: volume (the batch), or cumulative, or pulses")
-    if len(rows) < 2:
-        raise InputError("a table needs at least two batches")
+class Entry(NamedTuple):
+    """A cell, and the line that it is written on: an earlier one, if it was carried down."""
 
+    line: int
+    text: str
+
+
+def read(work: Work, provings: meter.Provings, check_liquid: Callable[[Real], object]) -> list[Batch]:
+    """The batches without a fault. Every fault of the others goes to `work.problems`.
+
+    What depends on an unreadable cell is passed over, so that only the cause is named.
+    """
     batches: list[Batch] = []
-    litres = Case()
-    count: Real | None = work.settings.numbers.get("opening", Real.of(0)) * work.settings.volume_unit.scale
-    last_dip = None
-    for number, row in enumerate(_filled(work.sheet, list(rows)), 1):
-        sheet = work.sheet.within(f"batch {number}")
-        before, count = count, None
-        with work.problems.at(row.line):
-            case = work.read(sheet, row, COLUMNS, litres)
-            count = case.get("cumulative")
-            with work.problems.at(row.line):
-                below, last_dip = last_dip, _dip(sheet, case)
-                if below is not None and last_dip <= below:
-                    change = f"falls from {below} to" if last_dip < below else "repeats at"
-                    raise InputError(f"the level {change} {last_dip} mm")
-            metered, mf = _metered(sheet, case, provings, before, first=number == 1)
-            t_meter, t_tank, _ = (_thermometer(sheet, case, name) for name in THERMOMETERS)
-            if t_meter is None or t_tank is None:
-                missing = "t_meter" if t_meter is None else "t_tank"
-                raise InputError(f"{missing} is empty, and no reading stands above it (ISO 4269 7.5.4)")
-            if last_dip is not None:
-                batches.append(Batch(row.line, sheet.section, case, metered, mf, last_dip, t_meter, t_tank))
+    at, count, below = work.problems.at, opening(work.settings) or Real.of(0), None
+    for index, (line, entries) in enumerate(_filled(work)):
+        sheet = work.sheet.within(f"batch {index + 1}")
+        case = _case(work, sheet, entries)
+        legible = {name for name in entries if name not in case}.isdisjoint
+        dip = factor = metered = None
+
+        if legible(("level", "ullage")):
+            with at(line):
+                dip = _dip(sheet, case)
+                if below is not None and dip <= below:
+                    change = f"falls from {below} to" if dip < below else "repeats at"
+                    raise InputError(f"the level {change} {dip} mm")
+            below = below if dip is None else dip
+
+        is_k = "pulses" in case and "volume" not in case
+        if legible(meter.FACTORS):
+            with at(line):
+                factor, is_k = provings.factor(sheet, case)
+        if legible(AMOUNTS):
+            with at(line):
+                k_factor = (factor or Real.of(1)) if is_k else None  # 1 will do to find a negative batch
+                metered = _metered(sheet, case, k_factor, count, first=index == 0)
+        count = case.get("cumulative") or Real.of((count + (metered or 0)).rational)
+
+        liquid = []
+        for name in THERMOMETERS:
+            if name in case and f"{name}_correction" in case:
+                corrected = case[name] + case[f"{name}_correction"]
+                case.numbers[name] = sheet.step(name, corrected, Source("ISO 4269 7.1.3"))
+        for name in LIQUID_THERMOMETERS:
+            if name not in entries:
+                work.problems.add(line, f"{name} is empty, and no reading stands above it (ISO 4269 7.5.4)")
+            elif name in case:
+                with at(entries[name].line):
+                    check_liquid(case[name])
+                    liquid.append(case[name])
+
+        if dip is not None and factor is not None and metered is not None and len(liquid) == 2:
+            mf = Real.of(1 if is_k else factor, "mf")
+            batches.append(Batch(line, sheet.section, case, metered, mf, dip, *liquid))
     return batches
 
 
-def _filled(sheet: Worksheet, rows: list[Row]) -> list[Row]:
-    above: dict[str, str] = {}
-    unread = dict.fromkeys(("t_meter", "t_tank"), 0)
-    for index, row in enumerate(rows):
+def opening(settings: Case) -> Real | None:
+    """The register before the first batch, in litres, if it was stated."""
+    return settings["opening"] * settings.volume_unit.scale if "opening" in settings else None
+
+
+def require_columns(work: Work, provings: meter.Provings) -> None:
+    """Name once, and not on every line, what the whole sheet lacks."""
+    rows, settings = work.files["file"], work.settings
+    stated = {*rows[0].cells, *work.options}
+    catalogue.liquid_needs(settings, settings.words, ctl=True, cpl="p" in stated)
+    if "ullage" in stated or settings.words["by"] == "ullage":
+        need(settings, "an ullage is measured down from it", "reference_height")
+    with looking_for_columns():
+        one_of(stated, ("level",), ("ullage",))
+        need(stated, "the liquid's temperature", *LIQUID_THERMOMETERS)
+        if stated.isdisjoint(("volume", "cumulative", "pulses")):
+            raise InputError("missing: volume (the batch), or cumulative, or pulses")
+        if stated.isdisjoint(meter.FACTORS) and not provings.give_factors:
+            one_of(stated, *meter.WAYS, ("provings",))
+    if len(rows) < 2:
+        raise InputError("a table needs at least two batches")
+
+
+def _filled(work: Work) -> Iterator[tuple[int, dict[str, Entry]]]:
+    """Each row's line and entries. An empty cell takes its option or, failing that, what is carried down."""
+    options = {item.name: work.options[item.name] for item in COLUMNS if item.name in work.options}
+    above: dict[str, Entry] = {}
+    unread = dict.fromkeys(LIQUID_THERMOMETERS, 0)
+    for line, cells in work.files["file"]:
+        own = {name: Entry(line, text) for name, text in (*options.items(), *cells.items()) if text}
         for name in unread:
-            unread[name] = unread[name] + 1 if row.cells.get(name) == "" else 0
+            unread[name] = 0 if name in own else unread[name] + 1
             if unread[name] == BATCHES_PER_READING and name in above:
-                sheet.warn(f"line {row.line}: {name} was not read in five batches running (ISO 4269 7.5.4)")
-        if row.cells.get("day") not in ("", None, above.get("day")):  # a new day has its own provings
-            above = {name: cell for name, cell in above.items() if name not in meter.FACTORS}
-        above |= {name: cell for name, cell in row.cells.items() if cell and name in CARRIED}
-        rows[index] = Row(row.line, {**row.cells, **above})
-    return rows
+                work.sheet.warn(f"line {line}: {name} was not read in five batches running (ISO 4269 7.5.4)")
+        if "day" in own and "day" in above and own["day"].text != above["day"].text:
+            above = {name: above[name] for name in above if name not in meter.FACTORS}  # it is proved anew
+        above |= {name: entry for name, entry in own.items() if name in CARRIED}
+        yield line, above | own
+
+
+def _case(work: Work, sheet: Worksheet, entries: dict[str, Entry]) -> Case:
+    """The settings with the entries that can be read, in litres."""
+    case = Case(dict(work.settings.numbers), dict(work.settings.words))
+    for item in (item for item in COLUMNS if item.name in entries):
+        line, text = entries[item.name]
+        with work.problems.at(line):
+            one = read_case(sheet, (item,), {item.name: text}, LITRE)
+            case.numbers |= one.numbers
+            case.words |= one.words
+    return case
 
 
 def _dip(sheet: Worksheet, case: Case) -> Real:
-    if "level" in case:
-        return case["level"].named("dip")
-    if "ullage" not in case:
+    measured, height = case.get("level") or case.get("ullage"), case.get("reference_height")
+    if measured is None:
         raise InputError("the level is empty")
-    need(case, "an ullage is measured down from it", "reference_height")
-    if case["ullage"] > case["reference_height"]:
+    if height is not None and measured > height:
+        raise InputError(f"{measured.name} = {measured} mm is more than reference_height = {height} mm")
+    if "level" in case:
+        return measured.named("dip")
+    return sheet.step("dip", case["reference_height"] - measured, Source("ISO 4269 7.1.11"))
+
+
+def _metered(sheet: Worksheet, case: Case, k_factor: Real | None, before: Real, first: bool) -> Real:
+    """The batch in litres, as the meter gave it."""
+    below_datum = case.get("below_datum") if first else None
+    if below_datum is not None and case.numbers.get("volume", below_datum) != below_datum:
         raise InputError(
-            f"ullage = {case['ullage']} is more than reference_height = {case['reference_height']}"
+            f"the first batch is the volume below datum, but {case['volume']} L is not {below_datum} L"
         )
-    return sheet.step("dip", case["reference_height"] - case["ullage"], Source("ISO 4269 7.1.11"))
-
-
-def _metered(
-    sheet: Worksheet, case: Case, provings: meter.Provings, before: Real | None, first: bool
-) -> tuple[Real, Real]:
-    """The batch in litres as the meter gave it, and the meter factor."""
-    factor, is_k = provings.factor(sheet, case)
-    if is_k:
+    if k_factor is not None and ("pulses" in case or below_datum is None):
         need(case, "a K-factor turns pulses into volume", "pulses")
-        metered, factor = sheet.step("metered", case["pulses"] / factor, Source("ISO 4269 3.1")), Real.of(1)
-    elif "volume" in case:
-        metered = case["volume"].named("metered")
-    elif first and "below_datum" in case:
-        metered = case["below_datum"].named("metered")
-    elif "cumulative" in case and before is not None:
+        metered = sheet.step("metered", case["pulses"] / k_factor, Source("ISO 4269 3.1"))
+        stated = f"{case['pulses']} pulses"
+    elif (volume := case.get("volume") or below_datum) is not None:
+        metered, stated = volume.named("metered"), f"{volume} L"
+    elif "cumulative" in case:
         metered = sheet.step("metered", case["cumulative"] - before.named("before"), Source("ISO 4269 10.3"))
+        stated = f"from {before} to {case['cumulative']} L"
     else:
-        raise InputError("the batch has no volume, and no cumulative readings that give one")
-    if metered < 0 or (metered == 0 and not first):
-        raise InputError(f"the batch is {metered} L: only the first may be zero, and none negative")
-    return metered, factor.named("mf")
-
-
-def _thermometer(sheet: Worksheet, case: Case, name: str) -> Real | None:
-    if name in case and f"{name}_correction" in case:
-        case.numbers[name] = sheet.step(
-            name, case[name] + case[f"{name}_correction"], Source("ISO 4269 7.1.3")
-        )
-    return case.get(name)
+        raise InputError("pulses need a K-factor" if "pulses" in case else "the batch is empty")
+    if metered < 0:
+        raise InputError(f"the batch is negative: {stated}")
+    if metered == 0 and not first:
+        raise InputError("the batch is zero, which only the first may be")
+    return metered

@@ -30,6 +30,7 @@ FACTOR_COLUMNS = (
     *(_K.but(name=f"k_{when}", about=f"K-factor proved {when}") for when in ("before", "after")),
 )
 FACTORS = tuple(item.name for item in FACTOR_COLUMNS)
+WAYS = (("mf",), ("k_factor",), ("mf_before", "mf_after"), ("k_before", "k_after"))
 PROVING_COLUMNS = (
     Input("when", "which proving the run belongs to", words=("before", "after", "curve")),
     DAY,
@@ -46,22 +47,22 @@ class Provings:
         self._means: dict[tuple[str, Fraction, Fraction], Real] = {}
         self._runs: dict[tuple[str, str], list[Real]] = {}
         self._read(work)
+        self.give_factors = any(when != "curve" for _, when in self._runs)
         self._check_runs()
         self._no_drift = Check("meter drift", "ISO 4269 8.2.2", "not checked", "no provings before and after")
         outcome.checks.append(self._no_drift)
 
     def factor(self, sheet: Worksheet, case: Case) -> tuple[Real, bool]:
-        """A batch's factor, and whether that is a K-factor. One that the sheet states is used as it stands."""
+        """A batch's factor, and whether it is a K-factor. One on the sheet is used as it stands."""
         day = case.words.get("day", "")
-        ways = (("mf",), ("k_factor",), ("mf_before", "mf_after"), ("k_before", "k_after"))
         proved = [self._runs.get((day, when)) for when in ("before", "after")]
         if proved[0] and proved[1]:
             mean = self._mean(day, *(_mean(runs[-PROVING_RUNS:]) for runs in proved if runs))
             if not any(name in case for name in FACTORS):
                 return mean, proved[0][0].name == "k_factor"
-        elif any(when != "curve" for _, when in self._runs):
+        elif self.give_factors:
             raise InputError(f"the provings lack a run before or after{_on(day)} (ISO 4269 7.4.2)")
-        way = one_of(case, *ways)
+        way = one_of(case, *WAYS)
         factor = case[way[0]] if len(way) == 1 else self._mean(day, case[way[0]], case[way[1]])
         return factor, way[0].startswith("k")
 
@@ -75,7 +76,8 @@ class Provings:
             drift = sheet.step("drift", abs(after - before) / before * 100, source)
             limit = Real.of(sheet.rules.drift_limit)
             status: Status = "pass" if drift <= DRIFT else "warn" if drift <= limit else "fail"
-            detail = f"{self._outcome.figure(drift, 4)} %; warns past {DRIFT} %, fails past {limit} %"
+            figure = self._outcome.beside(drift, limit if status == "fail" else DRIFT, 4)
+            detail = f"{figure} %; warns past {DRIFT} %, fails past {limit} %"
             checks[:] = [check for check in checks if check is not self._no_drift]
             checks.append(Check(f"meter drift{_on(day)}", source.clause, status, detail))
         return self._means[key]
@@ -94,7 +96,7 @@ class Provings:
         try:
             problems.raise_any()
         except InputError as error:
-            raise InputError(f"provings: {error}") from None
+            raise InputError("\n".join(f"provings: {cause}" for cause in str(error).splitlines())) from None
 
     def _check_runs(self) -> None:
         curve = [factor for (_, when), factors in self._runs.items() if when == "curve" for factor in factors]
@@ -118,7 +120,9 @@ class Provings:
             furthest = max(abs(factor - mean) for factor in factors) / mean * 100
             status = "fail" if not furthest <= limit else "pass" if len(factors) >= wanted else "warn"
             runs = f"{len(factors)} runs" + f" ({wanted} wanted)" * (len(factors) < wanted)
-            detail = f"{runs} within {self._outcome.figure(furthest, 4)} % of their mean, limit {limit} %"
+            detail = (
+                f"{runs} within {self._outcome.beside(furthest, limit, 4)} % of their mean, limit {limit} %"
+            )
         self._outcome.checks.append(Check(name, clause, status, detail))
 
 
