@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from meterproof.oracle import water
 from meterproof.oracle.liquid import Liquid
 from meterproof.procedures.procedure import Problems
 from meterproof.procedures.tank.field_sheet import Batch
+from meterproof.rules import Value
 from meterproof.worksheet import Source, Worksheet
 
 RATIO = Source("ISO 4269 A.1", discrepancies=("factor-figures",))
@@ -24,6 +26,7 @@ TAPE = Source(
     "ISO 4269 A.3, equation A.7", discrepancies=("tape-temperature", "tape-coefficient", "tape-sign")
 )
 STANDARD_TEMPERATURES = (15, 20)  # 8.6.1
+SAME_DENSITIES = ("water_accumulation", "product_accumulation", "tank_factor_digits")  # choices
 MILD_STEEL = Real.of(constants.MATERIALS["linear"]["mild-steel"])
 
 
@@ -50,6 +53,14 @@ class Corrections:
         self._whole_mm = Rounding(mode=rules.ties)
         self._known: dict[Fraction, Real] = {}
         self._total = Real.of(0)
+
+    def under(self, choice: str, value: Value) -> "Corrections":
+        """A trial with one choice changed, which leaves no steps on this sheet."""
+        roundings = replace(self._sheet.roundings, rules=self._sheet.rules.replace(**{choice: value}))
+        trial = Corrections(Worksheet(roundings), self._settings)
+        if choice in SAME_DENSITIES:
+            trial._known = self._known
+        return trial
 
     def apply(self, batches: Sequence[Batch], problems: Problems) -> list[Corrected]:
         corrected = []

@@ -1,6 +1,5 @@
 """What each disputed reading of ISO 4269 would do at the top of a table."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 from meterproof.exact.real import Real
@@ -10,7 +9,6 @@ from meterproof.procedures.tank.corrections import Corrected, Corrections
 from meterproof.procedures.tank.curve import CURVE_DECIMALS
 from meterproof.procedures.tank.field_sheet import Batch
 from meterproof.rules import Value, spelled
-from meterproof.worksheet import Worksheet
 
 RESTATING_WARNS_ABOVE = Fraction(1, 10_000)
 # Of each choice's two readings, the first that the rules do not take is tried.
@@ -19,8 +17,6 @@ OF_WATER: Readings = {
     "water_accumulation": ("add-batches", "restate"),
     "water_source": ("equation", "table-a1"),
     "e_sign": ("minus", "plus"),
-    "air_slope": ("0.106", "0.10"),
-    "air_saturated_decimals": (3, 4),
 }
 OF_A_PRODUCT: Readings = {"product_accumulation": ("restate", "add-batches"), "vcf_digits": (4, "5sf")}
 OF_FACTORS: Readings = {"tank_factor_digits": (None, "5sf")}
@@ -31,7 +27,9 @@ OF_STEEL: Readings = {
 }
 
 
-def effects(work: Work, outcome: Outcome, batches: list[Batch], corrected: list[Corrected]) -> Table:
+def effects(
+    work: Work, outcome: Outcome, corrections: Corrections, batches: list[Batch], corrected: list[Corrected]
+) -> Table:
     """The change in the volume at the top level, and in that level before it is rounded."""
     table = Table("Other readings, at the top", {"choice": "", "volume": "L", "level": "mm"})
     rules, top = work.sheet.rules, corrected[-1]
@@ -39,8 +37,7 @@ def effects(work: Work, outcome: Outcome, batches: list[Batch], corrected: list[
     of_liquid = OF_WATER if work.settings.words["product"] == "water" else OF_A_PRODUCT
     for name, readings in (of_liquid | OF_FACTORS | OF_STEEL).items():
         other = next(reading for reading in readings if reading != getattr(rules, name))
-        sheet = Worksheet(replace(work.sheet.roundings, rules=rules.replace(**{name: other})))
-        moved = Corrections(sheet, work.settings).top(batches, top if name in OF_STEEL else None)
+        moved = corrections.under(name, other).top(batches, top if name in OF_STEEL else None)
         rise = batches[-1].dip * (moved.tape_factor - top.tape_factor)
         # Taken to the curve's digits first: two equal sums would otherwise be subtracted exactly, and slowly.
         gain = Real.of(moved.volume.round(CURVE_DECIMALS).value) - top.volume.round(CURVE_DECIMALS).value

@@ -36,7 +36,7 @@ def tank_table(work: Work) -> Outcome:
         outcome.results["reference_height"] = Result(shown(height), "mm", "above the dip-point, corrected")
     outcome.checks += checks.field_checks(batches, work.sheet, field_sheet.opening(settings))
     outcome.tables["batches"] = _calculation_sheet(outcome, batches, corrected)
-    outcome.tables["readings"] = other_readings.effects(work, outcome, batches, corrected)
+    outcome.tables["readings"] = other_readings.effects(work, outcome, corrections, batches, corrected)
     capacity.tabulate(work, outcome, curve, height)
     _head(work, outcome)
     return outcome
