@@ -53,7 +53,7 @@ class Quantity:
 
     def find(self, spelling: str) -> Unit | None:
         """The unit with this spelling, whatever its case, spaces, brackets and degree sign."""
-        return self._by_spelling.get(_fold(spelling))
+        return None if "ML" in spelling else self._by_spelling.get(_fold(spelling))  # mega, or shouted milli?
 
     def read(self, given: object) -> tuple[Fraction, Unit]:
         """The number and the unit of a value such as 20, "80F" or "40 psi"."""
@@ -62,10 +62,10 @@ class Quantity:
         if number is None:
             return exact(given), self.default
         rest = text[number.end() :].strip()
+        if rest and rest[0] in ",._-:0123456789" and not rest.startswith("1/"):
+            raise InputError("is not a number: write it with one decimal point and no separators")
         if unit := self.find(rest):
             return exact(number[0]), unit
-        if rest[0] in ",.-:0123456789":
-            raise InputError("is not a number: write it with one decimal point and no separators")
         known = ", ".join(unit.symbol for unit in self.units if unit.symbol) or "none"
         raise InputError(f"has a unit that is not one of {self.name} (known: {known})")
 

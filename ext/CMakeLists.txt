@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.18)
+project(meterproof LANGUAGES C)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+
+file(GLOB sources CONFIGURE_DEPENDS *.pyx *.pxi *.h)
+add_custom_command(
+  OUTPUT kernels.c
+  COMMAND Python::Interpreter -m cython --module-name meterproof.fast._kernels
+          "${CMAKE_CURRENT_SOURCE_DIR}/kernels.pyx" -o kernels.c
+  DEPENDS ${sources}
+  VERBATIM)
+add_custom_target(translated DEPENDS kernels.c)
+
+# One source, built once for each instruction set; meterproof.fast picks one at run time.
+function(add_kernels name)
+  python_add_library(${name} MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/kernels.c")
+  add_dependencies(${name} translated)
+  target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_definitions(${name} PRIVATE PyInit__kernels=PyInit_${name})
+  if(NOT MSVC)
+    # These let comparisons vectorise and change no value. The kernels cannot bear -ffast-math.
+    target_compile_options(${name} PRIVATE -O3 -fno-fast-math -fno-trapping-math -fno-math-errno ${ARGN})
+  endif()
+  if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${name} PRIVATE --param=vect-max-version-for-alias-checks=64)
+  endif()
+  install(TARGETS ${name} DESTINATION meterproof/fast)
+endfunction()
+
+add_kernels(_kernels)
+
+include(CheckCSourceCompiles)
+check_c_source_compiles("#include \"${CMAKE_CURRENT_SOURCE_DIR}/machine.h\"
+  int main(void) { char chosen_at_run_time[WIDER_SETS ? 1 : -1]; return has_avx512(); }" WIDER_SETS)
+if(WIDER_SETS)
+  add_kernels(_kernels_avx2 -mavx2 -mfma -mtune=haswell)
+  add_kernels(_kernels_avx512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma
+              -mtune=skylake-avx512 -mprefer-vector-width=512)
+endif()

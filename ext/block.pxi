@@ -1,0 +1,132 @@
+# What a kernel is given.
+
+cdef enum:
+    ROWS = 128  # in a block
+    MAX_GROUPS = 4
+    FACTOR_COUNT = 6
+    TABLE_2_ROWS = 10
+
+# Inputs and outputs as the catalogue names them, and the other places where the rules round.
+cpdef enum Name:
+    T, T1, T2, ALPHA1, ALPHA2, TSM, TST, GAMMA, BASE, P, PE, DIAMETER, WALL, MODULUS
+    DENSITY, OBSERVED_DENSITY, LIQUID_ALPHA, BASE_DENSITY, CTDW, CC, CCF
+    MF, CTS, CPS, CPL, CTL, CSW  # the factors of a CCF stay together, in the order of ISO 4267-2 5.1.6
+    IV, OPENING, CLOSING, ROLLOVER, PULSES, K_FACTOR, SW, SUPPLIED_CTL, SUPPLIED_CPL, GSV, NSV, TOTAL_VOLUME
+    BASE_VOLUME, NOMINAL_K, AREA_GAMMA, ROD_T, ROD_ALPHA, MASTER_MF
+    PROVER_T, PROVER_P, SUPPLIED_PROVER_CTL, SUPPLIED_PROVER_CPL
+    METER_T, METER_P, SUPPLIED_METER_CTL, SUPPLIED_METER_CPL
+    PROVER_CTS, PROVER_CPS, PROVER_CPL, PROVER_CTL, PROVER_CCF, METER_CPL, METER_CTL, METER_CCF
+    RHO, TABLE_CELL, CTDW_IN_CC, DENSITY_STEP, T_STEP, ALPHA, NET_CCF, PROVER_VOLUME, METER_VOLUME
+    COMPRESSIBILITY, COMPRESSIBILITY_DENSITY_STEP, COMPRESSIBILITY_T_STEP
+    CCF_BEFORE_MF, CCF_BEFORE_CTS, CCF_BEFORE_CPS, CCF_BEFORE_CPL, CCF_BEFORE_CTL, CCF_BEFORE_CSW
+    NAMES
+
+# What is known of a row, as bits. A kernel reports the first and the last in `Block.state`.
+cpdef enum Status:
+    CAUTION = 1  # the oracle would warn
+    DOUBT = 2
+    REFUSED = 4  # beyond doubt
+
+cdef struct Rounding:
+    bint active
+    bint carried
+    double units, power  # the step is units/power, both exact
+    double scale  # steps in 1
+    double step, step_rest  # the step, as the sum of two doubles
+    double shift  # added before rounding to nearest, to cut off instead
+    double nudge  # added to an exact half: 0 leaves it to go to even
+    double least  # 10^(significant digits - 1); 0 if the step is fixed
+
+cdef struct Range:
+    double low, high
+
+cdef struct Rational:  # (c0 + c1 x + ... + c5 x^5)/(1 + q x)
+    double c[6]
+    double q
+
+cdef struct Water:
+    Rational density, air_free, air, kell
+    Range temperatures, compressibility_temperatures
+    double max_difference
+    bint saturated, from_table, inverted, left_at_1, by_kell
+    double table_2_t[TABLE_2_ROWS]
+    double table_2_slope[TABLE_2_ROWS]
+    double table_2_first
+
+cdef struct Groups:
+    int count  # none for a special product
+    double edge[MAX_GROUPS]  # where each starts
+    double first[MAX_GROUPS]  # the least double that belongs to it
+    double k0[MAX_GROUPS]
+    double k1[MAX_GROUPS]
+    double k2[MAX_GROUPS]
+    double da[MAX_GROUPS]
+
+cdef struct Hydrocarbon:
+    Groups groups
+    Range densities, alphas, temperatures
+    Range f_densities, f_temperatures, f_pressures
+    double f[4]  # the exponent of the compressibility
+    double curvature, table_base, printed_from
+    double printed_to[3]
+    double printed_to_densities[2]
+    double hydrometer[2]
+    double ipts_68[8]
+    double ipts_68_scale, delta_60, base_68, fp_per_kpa, residual
+    Range sixty_f
+    int evaluations
+
+cdef struct Parameters:
+    Rounding at[<int>NAMES]
+    Water water
+    Hydrocarbon hydrocarbon
+    Range cps
+    int ccf_order[FACTOR_COUNT]
+    bint is_water, edition_2004, by_hydrometer, refuse_below_pe
+
+cdef struct Block:
+    Py_ssize_t n
+    const double* x[<int>NAMES]  # NULL for an input that was not given
+    const double* grid[<int>NAMES]  # a power of ten of which the input is a multiple; 0 if none is known
+    bint fixed[<int>NAMES]  # the same in every row
+    double* out[<int>NAMES]
+    double* state
+
+ctypedef void (*KernelFunction)(Block*, Parameters*) noexcept nogil
+
+
+cdef inline double flagged(double state, bint condition, int status) noexcept nogil:
+    return <double>status if condition & (state < status) else state
+
+
+cdef inline double in_doubt_with(double x, double other) noexcept nogil:
+    """x, or NaN if `other` is."""
+    return x + 0 * other
+
+
+cdef inline bint outside(double x, Range limits) noexcept nogil:
+    """False for NaN, since a doubt must never turn into a refusal."""
+    return (x < limits.low) | (x > limits.high)
+
+
+cdef void refuse_outside(Py_ssize_t n, const double* x, Range limits, Out state) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        state[i] = flagged(state[i], outside(x[i], limits), REFUSED)
+
+
+cdef bint any_unlike(Py_ssize_t n, const double* x, double usual) noexcept nogil:
+    cdef Py_ssize_t i, found = 0
+    for i in range(n):
+        found += x[i] != usual
+    return found != 0
+
+
+cdef void fill(Py_ssize_t n, double value, Out x) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        x[i] = value
+
+
+cdef double ZEROS[ROWS]
+memset(ZEROS, 0, sizeof(ZEROS))

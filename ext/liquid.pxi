@@ -1,0 +1,97 @@
+# ISO 4267-2 5.4 and 5.5: a liquid's Ctl and Cpl, whatever its method.
+
+cdef void describe(Block* b, Parameters* p, bint for_ctl, bint for_cpl, Liquid* liquid) noexcept nogil:
+    if b.x[<int>LIQUID_ALPHA]:
+        refuse_outside(b.n, b.x[<int>LIQUID_ALPHA], p.hydrocarbon.alphas, b.state)
+    if p.is_water or not (for_ctl or for_cpl):
+        return
+    if p.edition_2004:
+        describe_2004(b, p, for_cpl, liquid)
+    else:
+        describe_1980(b, p, for_cpl, liquid)
+
+
+cdef void liquid_ctl(Block* b, Parameters* p, Liquid* liquid, const double* t, Lanes* ctl) noexcept nogil:
+    if p.is_water:
+        water_ctl(b, p, t, ctl)
+    elif p.edition_2004:
+        ctl_2004(b, p, liquid, t, ctl, b.state)
+    else:
+        ctl_1980(b, p, liquid, t, ctl, b.state)
+
+
+cdef void apply_vapour_pressure(
+    Block* b, Parameters* p, const double* given, Out pressure, Out above_pe, Out state
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef const double* pe = b.x[<int>PE] if b.x[<int>PE] else ZEROS
+    cdef double least
+    cdef int status = REFUSED if p.refuse_below_pe else CAUTION
+    for i in range(b.n):
+        least = max(pe[i], 0.0)
+        pressure[i] = max(given[i], least)
+        above_pe[i] = pressure[i] - least
+        state[i] = flagged(state[i], given[i] < least, status)
+
+
+cdef void liquid_cpl(
+    Block* b, Parameters* p, Liquid* liquid, const double* t, const double* given_p, Lanes* cpl
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double pressure[ROWS]
+    cdef double above_pe[ROWS]
+    cdef double f[ROWS]
+    cdef double squeeze, value
+    apply_vapour_pressure(b, p, given_p, pressure, above_pe, b.state)
+    # F is good to ERROR_1980 and enters through a compression under 0.05; water's, to 64 U, under 0.3.
+    inexact(b.n, ERROR_1980 / 8, cpl)
+    if p.is_water:
+        water_compressibility(b.n, t, above_pe, &p.water, f, b.state)
+    elif p.edition_2004:
+        compressibility_2004(b, p, liquid, t, pressure, f, b.state)
+        memcpy(cpl.error, liquid.error, b.n * sizeof(double))
+    else:
+        compressibility_1980(b, p, liquid, t, pressure, above_pe, f, b.state)
+    for i in range(b.n):
+        squeeze = above_pe[i] * f[i]
+        value = one_only_if_exact(1 / (1 - squeeze), squeeze)
+        cpl.value[i] = value if squeeze < 0.3 else NAN
+
+
+cdef void ctl_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Liquid liquid
+    cdef Lanes ctl
+    describe(b, p, True, False, &liquid)
+    liquid_ctl(b, p, &liquid, b.x[<int>T], &ctl)
+    round_lanes(b.n, &ctl, p.at[<int>CTL], b.out[<int>CTL])
+
+
+cdef void cpl_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Liquid liquid
+    cdef Lanes cpl
+    describe(b, p, False, True, &liquid)
+    liquid_cpl(b, p, &liquid, b.x[<int>T], b.x[<int>P], &cpl)
+    round_lanes(b.n, &cpl, p.at[<int>CPL], b.out[<int>CPL])
+
+
+cdef void base_density_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Hydrocarbon* h = &p.hydrocarbon
+    cdef const double* observed = b.x[<int>OBSERVED_DENSITY]
+    cdef double corrected[ROWS]
+    cdef double pressure[ROWS]
+    cdef double above_pe[ROWS]
+    cdef double d
+    cdef Lanes density
+    describe(b, p, False, False, NULL)
+    if p.by_hydrometer:
+        for i in range(b.n):
+            d = b.x[<int>T][i] - h.table_base
+            corrected[i] = observed[i] * (1 - d * (h.hydrometer[0] + d * h.hydrometer[1]))
+        observed = corrected
+    apply_vapour_pressure(b, p, b.x[<int>P], pressure, above_pe, b.state)
+    if p.edition_2004:
+        base_density_2004(b, p, observed, pressure, &density, b.state)
+    else:
+        base_density_1980(b, p, observed, pressure, &density, b.state)
+    round_lanes(b.n, &density, p.at[<int>BASE_DENSITY], b.out[<int>BASE_DENSITY])

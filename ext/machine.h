@@ -1,0 +1,43 @@
+/* The little that depends on the compiler and the processor. */
+#include <float.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2
+#error "the error bounds need IEEE 754 doubles, evaluated as written"
+#endif
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+#define WIDER_SETS 1
+#define has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#define has_avx512() (has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") \
+                      && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+#else
+#define WIDER_SETS 0
+#define has_avx2() 0
+#define has_avx512() 0
+#endif
+
+#if defined(__FMA__) || defined(__ARM_FEATURE_FMA)
+#define HAS_FMA 1
+#else
+#define HAS_FMA 0
+#endif
+
+#if defined(__GNUC__)
+#define prefetch(address) __builtin_prefetch(address, 0, 2)
+/* A loop vectorises only if all that it calls is inlined. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline))
+#else
+#define prefetch(address) ((void)0)
+#endif
+
+/* 2^k, from a double whose lowest bits hold the integer k. */
+static inline double two_to_the(double holder) {
+    uint64_t bits;
+    memcpy(&bits, &holder, sizeof bits);
+    bits = (bits + 1023) << 52;
+    memcpy(&holder, &bits, sizeof bits);
+    return holder;
+}

@@ -1,0 +1,196 @@
+# ISO 4267-2: the CCF, a ticket's volumes, a meter factor. `Lanes` carries the error bounds.
+
+cdef struct Factors:
+    Lanes* of[FACTOR_COUNT]  # from MF to CSW; NULL for one that is not in the chain
+
+cdef struct Side:  # the names that a ticket, a prover and a meter each use
+    Name t, p, supplied_ctl, supplied_cpl, ctl, cpl
+
+
+cdef void combine(Py_ssize_t n, Parameters* p, Factors* factors, Lanes* ccf) noexcept nogil:
+    """The product, rounded before each further factor but not yet at the end."""
+    cdef Py_ssize_t i
+    cdef int position, which, seen = 0
+    cdef double counted[ROWS]  # factors so far that are not 1
+    cdef Lanes* f
+    cdef Rounding r
+    for position in range(FACTOR_COUNT):
+        which = p.ccf_order[position]
+        f, r = factors.of[which], p.at[<int>CCF_BEFORE_MF + which]
+        if f == NULL:
+            continue
+        seen += 1
+        if seen == 1:
+            for i in range(n):
+                ccf.value[i], ccf.error[i], ccf.grid[i], ccf.mesh[i] = f.value[i], f.error[i], f.grid[i], 1
+                counted[i] = 1 if f.value[i] != 1 else 0
+        else:
+            r.active &= seen > 2
+            extend(n, f, r, ccf, counted)
+
+
+cdef void extend(Py_ssize_t n, const Lanes* f, Rounding r, Lanes* ccf, Out counted) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double x, error, grid, stepped, step = 1 / r.power, fine = boundary_grid(r)
+    cdef bint due
+    for i in range(n):
+        x, error, grid = ccf.value[i], ccf.error[i], ccf.grid[i]
+        if r.active:
+            stepped = settled(x, (error + 2 * U) * x, min(grid, fine), 0, r)
+            due = (f.value[i] != 1) & (counted[i] > 1)
+            x, error, grid = stepped if due else x, U if due else error, step if due else grid
+        ccf.value[i], ccf.error[i], ccf.grid[i] = x * f.value[i], error + f.error[i] + U, grid * f.grid[i]
+        counted[i] += 1 if f.value[i] != 1 else 0
+
+
+cdef void ccf_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Lanes lanes[FACTOR_COUNT]
+    cdef Lanes ccf
+    cdef Factors factors
+    cdef int which, name
+    for which in range(FACTOR_COUNT):
+        name, factors.of[which] = <int>MF + which, NULL
+        if which == 0 or not (b.fixed[name] and b.x[name][0] == 1):
+            load(b, <Name>name, &lanes[which])
+            factors.of[which] = &lanes[which]
+    combine(b.n, p, &factors, &ccf)
+    round_lanes(b.n, &ccf, p.at[<int>CCF], b.out[<int>CCF])
+
+
+cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lanes* ctl, Lanes* cpl) noexcept nogil:
+    if b.x[<int>side.supplied_ctl]:
+        supply(b, side.supplied_ctl, side.ctl, ctl)
+    else:
+        liquid_ctl(b, p, liquid, b.x[<int>side.t], ctl)
+        round_and_carry(b.n, ctl, p.at[<int>side.ctl], b.out[<int>side.ctl])
+    if b.x[<int>side.supplied_cpl]:
+        supply(b, side.supplied_cpl, side.cpl, cpl)
+    else:
+        liquid_cpl(b, p, liquid, b.x[<int>side.t], b.x[<int>side.p], cpl)
+        round_and_carry(b.n, cpl, p.at[<int>side.cpl], b.out[<int>side.cpl])
+
+
+cdef void supply(Block* b, Name supplied, Name output, Lanes* factor) noexcept nogil:
+    load(b, supplied, factor)
+    memcpy(b.out[<int>output], factor.value, b.n * sizeof(double))
+
+
+cdef void indicated_volume(Block* b, Name k_factor, Lanes* iv) noexcept nogil:
+    cdef Lanes pulses, k
+    if b.x[<int>IV]:
+        load(b, IV, iv)
+    elif b.x[<int>PULSES]:
+        load(b, PULSES, &pulses)
+        load(b, k_factor, &k)
+        divide(b.n, &pulses, &k, iv)
+    else:
+        between_readings(b, iv, b.state)
+
+
+cdef void between_readings(Block* b, Lanes* iv, Out state) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef bint rolls = b.x[<int>ROLLOVER] != NULL, passed_zero
+    cdef const double* opening = b.x[<int>OPENING]
+    cdef const double* closing = b.x[<int>CLOSING]
+    cdef const double* rollover = b.x[<int>ROLLOVER] if rolls else ZEROS
+    cdef const double* opening_grid = b.grid[<int>OPENING]
+    cdef const double* closing_grid = b.grid[<int>CLOSING]
+    cdef const double* rollover_grid = b.grid[<int>(ROLLOVER if rolls else CLOSING)]
+    cdef double turn, volume, grid, error
+    for i in range(b.n):
+        passed_zero = closing[i] < opening[i]
+        turn, grid = rollover[i], min(opening_grid[i], closing_grid[i])
+        state[i] = flagged(state[i], max(opening[i], closing[i]) >= turn if rolls else passed_zero, REFUSED)
+        turn, grid = turn if passed_zero else 0, min(grid, rollover_grid[i])
+        volume = closing[i] - opening[i] + turn
+        error = 4 * U * (opening[i] + closing[i] + turn) / volume  # the readings' errors do not cancel
+        iv.value[i], iv.error[i], iv.grid[i], iv.mesh[i] = volume, error if volume > 0 else 0, grid, 1
+
+
+cdef void sediment_factor(Block* b, Lanes* csw) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef const double* sw = b.x[<int>SW]
+    cdef const double* sw_grid = b.grid[<int>SW]
+    cdef double value
+    for i in range(b.n):
+        value = one_only_if_exact((100 - sw[i]) * 0.01, sw[i])
+        csw.value[i], csw.error[i], csw.mesh[i] = value, 8 * U / max(value, U), 1
+        # Its ties are common enough to be worth settling in the first pass.
+        csw.grid[i] = 0.01 * min(max(sw_grid[i], 1e-4 if beyond_decimals(sw[i], 1e4) == 0 else 0.0), 1.0)
+
+
+cdef void standard_volume(Block* b, Parameters* p, Lanes* iv, Lanes* factor, Name name) noexcept nogil:
+    cdef Lanes volume
+    multiply(b.n, iv, factor, &volume)
+    round_lanes(b.n, &volume, p.at[<int>name], b.out[<int>name])
+
+
+cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Liquid liquid
+    cdef Lanes iv, mf, ctl, cpl, csw, ccf
+    cdef Factors factors
+    describe(b, p, b.x[<int>SUPPLIED_CTL] == NULL, b.x[<int>SUPPLIED_CPL] == NULL, &liquid)
+    liquid_factors(b, p, &liquid, Side(T, P, SUPPLIED_CTL, SUPPLIED_CPL, CTL, CPL), &ctl, &cpl)
+    indicated_volume(b, K_FACTOR, &iv)
+    load(b, MF, &mf)
+    standard_volume(b, p, &iv, &mf, TOTAL_VOLUME)
+    factors.of[:] = [&mf, NULL, NULL, &cpl, &ctl, NULL]
+    combine(b.n, p, &factors, &ccf)
+    round_and_carry(b.n, &ccf, p.at[<int>CCF], b.out[<int>CCF])
+    standard_volume(b, p, &iv, &ccf, GSV)
+    if any_unlike(b.n, b.x[<int>SW], 0):
+        sediment_factor(b, &csw)
+        round_and_carry(b.n, &csw, p.at[<int>CSW], NULL)
+        factors.of[<int>CSW - <int>MF] = &csw
+        combine(b.n, p, &factors, &ccf)
+        round_and_carry(b.n, &ccf, p.at[<int>NET_CCF], NULL)
+    standard_volume(b, p, &iv, &ccf, NSV)
+
+
+cdef void corrected_volume(Block* b, Parameters* p, Lanes* indicated, Lanes* ccf, Name name, Lanes* volume) noexcept nogil:
+    cdef Py_ssize_t i
+    multiply(b.n, indicated, ccf, volume)
+    round_and_carry(b.n, volume, p.at[<int>name], NULL)
+    for i in range(b.n):
+        volume.value[i] = volume.value[i] if volume.value[i] > 1e-100 else NAN  # the oracle refuses a zero
+
+
+cdef void meter_factor_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Liquid liquid
+    cdef Lanes first, cps, ctl, cpl, ccf, prover_volume, meter_volume
+    cdef Factors factors
+    cdef Side prover = Side(PROVER_T, PROVER_P, SUPPLIED_PROVER_CTL, SUPPLIED_PROVER_CPL, PROVER_CTL, PROVER_CPL)
+    cdef Side meter = Side(METER_T, METER_P, SUPPLIED_METER_CTL, SUPPLIED_METER_CPL, METER_CTL, METER_CPL)
+    describe(
+        b, p,
+        b.x[<int>SUPPLIED_PROVER_CTL] == NULL or b.x[<int>SUPPLIED_METER_CTL] == NULL,
+        b.x[<int>SUPPLIED_PROVER_CPL] == NULL or b.x[<int>SUPPLIED_METER_CPL] == NULL,
+        &liquid,
+    )
+    if b.x[<int>MASTER_MF]:
+        load(b, MASTER_MF, &first)
+        factors.of[:] = [&first, NULL, NULL, &cpl, &ctl, NULL]
+    else:
+        prover_cts(b, p.at[<int>PROVER_CTS], &first)
+        prover_cps(b, p, &cps)
+        factors.of[:] = [NULL, &first, &cps, &cpl, &ctl, NULL]
+    liquid_factors(b, p, &liquid, prover, &ctl, &cpl)
+    combine(b.n, p, &factors, &ccf)
+    round_and_carry(b.n, &ccf, p.at[<int>PROVER_CCF], b.out[<int>PROVER_CCF])
+    load(b, BASE_VOLUME, &first)
+    corrected_volume(b, p, &first, &ccf, PROVER_VOLUME, &prover_volume)
+
+    liquid_factors(b, p, &liquid, meter, &ctl, &cpl)
+    factors.of[:] = [NULL, NULL, NULL, &cpl, &ctl, NULL]
+    combine(b.n, p, &factors, &ccf)
+    round_and_carry(b.n, &ccf, p.at[<int>METER_CCF], b.out[<int>METER_CCF])
+    if b.out[<int>MF]:
+        indicated_volume(b, NOMINAL_K, &first)
+        corrected_volume(b, p, &first, &ccf, METER_VOLUME, &meter_volume)
+        divide(b.n, &prover_volume, &meter_volume, &first)
+        round_lanes(b.n, &first, p.at[<int>MF], b.out[<int>MF])
+    if b.out[<int>K_FACTOR]:
+        load(b, PULSES, &first)
+        multiply(b.n, &first, &ccf, &meter_volume)
+        divide(b.n, &meter_volume, &prover_volume, &first)
+        round_lanes(b.n, &first, p.at[<int>K_FACTOR], b.out[<int>K_FACTOR])

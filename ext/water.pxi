@@ -1,0 +1,137 @@
+# ISO 8222: the density of water, Ctdw and Cc. And water's compressibility.
+
+cdef extern from * nogil:
+    # Each equation, air included, arrives expanded exactly in powers of t. From 0 to 40 C the terms
+    # after the first add up to under 0.04 of it, and each is good to 20 U: 0.8 U. The first and the
+    # last sum give 2 U. For Tanaka's the second term reaches 0.6, which with the division makes
+    # 10 U, though t's own error cancels. The scaling and a spare make 12.
+    const double WATER_ERROR "(12 * (DBL_EPSILON / 2))"
+    # Two densities, two shell factors at 5 U (see steel.pxi), three operations and the scaling.
+    const double CC_ERROR "(40 * (DBL_EPSILON / 2))"
+
+
+cdef void water_densities(Py_ssize_t n, const double* t, Parameters* p, Rounding r, Out rho) noexcept nogil:
+    """Rounded if `r` is carried."""
+    cdef Py_ssize_t i
+    cdef Rational f = p.water.density
+    if p.water.from_table:
+        table_a1_densities(n, t, p, r, rho)
+    elif not r.carried:
+        for i in range(n):
+            rho[i] = rational(t[i], f)
+    elif f.q:
+        for i in range(n):
+            rho[i] = rounded(rational(t[i], f), WATER_ERROR, r)
+    else:
+        for i in range(n):
+            rho[i] = rounded(polynomial(t[i], f), WATER_ERROR, r)
+
+
+cdef void table_a1_densities(Py_ssize_t n, const double* t, Parameters* p, Rounding r, Out rho) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Rounding cell = p.at[<int>TABLE_CELL]
+    cdef Water water = p.water
+    cdef double whole, middle, x, gap = min(1 / cell.power, boundary_grid(r))
+    for i in range(n):
+        x = rounded(rational(t[i], water.air_free), WATER_ERROR, cell)
+        if water.saturated:
+            whole = nearest(t[i])
+            middle = min(whole + (0.5 if t[i] >= whole else -0.5), water.temperatures.high)
+            x -= rounded(-polynomial(middle, water.air), 64 * U, cell)  # it cancels to a tenth of its terms
+        rho[i] = settled(x, 4 * U * x, gap, 0, r) if r.carried else x
+
+
+cdef void water_density_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Rounding r = p.at[<int>DENSITY]
+    r.carried = True
+    water_densities(b.n, b.x[<int>T], p, r, b.out[<int>DENSITY])
+    refuse_outside(b.n, b.x[<int>T], p.water.temperatures, b.state)
+
+
+cdef void density_pair(Block* b, Parameters* p, Out rho1, Out rho2) noexcept nogil:
+    water_densities(b.n, b.x[<int>(T2 if p.water.inverted else T1)], p, p.at[<int>RHO], rho1)
+    water_densities(b.n, b.x[<int>(T1 if p.water.inverted or p.water.left_at_1 else T2)], p, p.at[<int>RHO], rho2)
+    check_difference(b, p.water.max_difference, rho1, b.state)
+
+
+cdef void check_difference(Block* b, double limit, Out rho, Out state) noexcept nogil:
+    """ISO 8222 3.1. Two decimals of up to 12 places that come within 1e-13 of the limit are on it."""
+    cdef Py_ssize_t i
+    cdef const double* t1 = b.x[<int>T1]
+    cdef const double* t2 = b.x[<int>T2]
+    cdef const double* grid1 = b.grid[<int>T1]
+    cdef const double* grid2 = b.grid[<int>T2]
+    cdef double excess
+    for i in range(b.n):
+        excess = fabs(t1[i] - t2[i]) - limit
+        state[i] = <double>REFUSED if excess > 1e-13 else 0
+        rho[i] = NAN if (excess > -1e-13) & (grid1[i] * grid2[i] == 0) else rho[i]
+
+
+cdef void ctdw_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double rho1[ROWS]
+    cdef double rho2[ROWS]
+    cdef Out ctdw = b.out[<int>CTDW]
+    cdef Rounding r = p.at[<int>CTDW]
+    density_pair(b, p, rho1, rho2)
+    for i in range(b.n):
+        ctdw[i] = rounded(rho1[i] / rho2[i], CC_ERROR, r)
+
+
+cdef void cc_kernel(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double rho1[ROWS]
+    cdef double rho2[ROWS]
+    cdef const double* t1 = b.x[<int>T1]
+    cdef const double* t2 = b.x[<int>T2]
+    cdef const double* alpha1 = b.x[<int>ALPHA1]
+    cdef const double* alpha2 = b.x[<int>ALPHA2]
+    cdef const double* tsm = b.x[<int>TSM]
+    cdef const double* tst = b.x[<int>TST]
+    cdef Out cc = b.out[<int>CC]
+    cdef Rounding r = p.at[<int>CTDW_IN_CC]
+    cdef double measure, tank
+    density_pair(b, p, rho1, rho2)
+    if r.active:
+        for i in range(b.n):
+            rho1[i], rho2[i] = rounded(rho1[i] / rho2[i], CC_ERROR, r), 1
+    r = p.at[<int>CC]
+    for i in range(b.n):
+        measure, tank = shell_factor(t1[i], alpha1[i], tsm[i]), shell_factor(t2[i], alpha2[i], tst[i])
+        cc[i] = rounded(rho1[i] * measure / (rho2[i] * tank), CC_ERROR, r)
+
+
+cdef void water_ctl(Block* b, Parameters* p, const double* t, Lanes* ctl) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double at_t[ROWS]
+    cdef double at_base[ROWS]
+    water_densities(b.n, t, p, p.at[<int>RHO], at_t)
+    water_densities(b.n, b.x[<int>BASE], p, p.at[<int>RHO], at_base)
+    refuse_outside(b.n, t, p.water.temperatures, b.state)
+    refuse_outside(b.n, b.x[<int>BASE], p.water.temperatures, b.state)
+    for i in range(b.n):
+        ctl.value[i] = at_t[i] / at_base[i]
+    inexact(b.n, CC_ERROR, ctl)
+
+
+cdef void water_compressibility(
+    Py_ssize_t n, const double* t, const double* above_pe, Water* water, Out f, Out state
+) noexcept nogil:
+    """Per kPa, within 64 U: Table 2 as a sum of ramps, or Kell's equation."""
+    cdef Py_ssize_t i, row
+    cdef double start, width, slope, table_from = water.table_2_t[0]
+    cdef Rational kell = water.kell
+    cdef Range limits = water.compressibility_temperatures
+    cdef bint by_kell = water.by_kell, pressed
+    fill(n, water.table_2_first, f)
+    for row in range(TABLE_2_ROWS - 1):
+        start, slope = water.table_2_t[row], water.table_2_slope[row]
+        width = water.table_2_t[row + 1] - start
+        for i in range(n):
+            f[i] += slope * min(max(t[i] - start, 0.0), width)
+    for i in range(n):
+        pressed = above_pe[i] > 0
+        f[i] = (rational(t[i], kell) if by_kell | (t[i] < table_from) else f[i]) if pressed else 0
+        state[i] = flagged(state[i], pressed & (not by_kell) & (t[i] < table_from), CAUTION)
+        state[i] = flagged(state[i], pressed & outside(t[i], limits), REFUSED)

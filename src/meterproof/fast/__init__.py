@@ -1,0 +1,123 @@
+"""The fast path: the oracle's digits from compiled kernels, for scalars and arrays.
+
+Every numeric input broadcasts. A result is the double nearest to the oracle's decimal: a float if
+all inputs are scalars, else a float64 array. Besides the oracle's options, each function takes
+
+    out       a float64 array to fill; with several outputs, a mapping from their names to arrays
+    threads   the most threads to use; by default, every core on a large array
+    invalid   "raise", or "nan" for NaN in the places of bad input
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias, Unpack
+
+from numpy.typing import ArrayLike
+
+from meterproof.fast.calls import Options, call, compiled
+from meterproof.results import Results
+
+__all__ = [
+    "base_density",
+    "cc",
+    "ccf",
+    "cpl",
+    "cps",
+    "ctdw",
+    "ctl",
+    "cts",
+    "meter_factor",
+    "ticket",
+    "water_density",
+]
+
+_Numbers: TypeAlias = ArrayLike | Decimal | Fraction
+_Maybe: TypeAlias = _Numbers | None
+_Result: TypeAlias = Any  # a float or a float64 array, which only the inputs' shapes decide
+
+
+# fmt: off
+@compiled
+def water_density(t: _Numbers, *, air: str = "free", **options: Unpack[Options]) -> _Result:
+    """Density of water in kg/m3 (ISO 8222 annex A)."""
+    return call("water-density", locals())
+
+
+@compiled
+def ctdw(t1: _Numbers, t2: _Numbers, *, air: str = "free", **options: Unpack[Options]) -> _Result:
+    """Water correction factor, from t1 in the measure to t2 in the tank (ISO 8222 4.2)."""
+    return call("ctdw", locals())
+
+
+@compiled
+def cc(t1: _Numbers, t2: _Numbers, alpha1: _Numbers, alpha2: _Numbers, *, tsm: _Numbers = 15, tst: _Numbers = 15,
+       air: str = "free", **options: Unpack[Options]) -> _Result:
+    """Combined correction factor, from a measure (1) to a proving tank (2) (ISO 8222 5.2)."""
+    return call("cc", locals())
+
+
+@compiled
+def cts(t: _Numbers, gamma: _Numbers, *, base: _Numbers = 15, **options: Unpack[Options]) -> _Result:
+    """Correction for temperature on steel (ISO 4267-2 5.2)."""
+    return call("cts", locals())
+
+
+@compiled
+def cps(p: _Numbers, diameter: _Numbers, wall: _Numbers, modulus: _Numbers,
+        **options: Unpack[Options]) -> _Result:
+    """Correction for pressure on steel (ISO 4267-2 5.3)."""
+    return call("cps", locals())
+
+
+@compiled
+def ctl(t: _Numbers, density: _Maybe = None, product: str | None = None, *, liquid_alpha: _Maybe = None,
+        base: _Numbers = 15, **options: Unpack[Options]) -> _Result:
+    """Correction for temperature on a liquid whose density is given at base (ISO 4267-2 5.5)."""
+    return call("ctl", locals())
+
+
+@compiled
+def cpl(t: _Numbers, p: _Numbers, density: _Maybe = None, product: str | None = None, *, pe: _Numbers = 0,
+        liquid_alpha: _Maybe = None, base: _Numbers = 15, **options: Unpack[Options]) -> _Result:
+    """Correction for pressure on a liquid whose density is given at base (ISO 4267-2 5.4)."""
+    return call("cpl", locals())
+
+
+@compiled
+def base_density(t: _Numbers, observed_density: _Numbers, product: str, *, p: _Numbers = 0,
+                 liquid_alpha: _Maybe = None, base: _Numbers = 15, instrument: str = "density-meter",
+                 **options: Unpack[Options]) -> _Result:
+    """Density at base conditions in kg/m3, from one observed at t and p."""
+    return call("base-density", locals())
+
+
+@compiled
+def ccf(mf: _Numbers = 1, cts: _Numbers = 1, cps: _Numbers = 1, cpl: _Numbers = 1, ctl: _Numbers = 1,
+        csw: _Numbers = 1, **options: Unpack[Options]) -> _Result:
+    """Combined correction factor, rounded at each step (ISO 4267-2 5.1.6)."""
+    return call("ccf", locals())
+
+
+@compiled
+def ticket(iv: _Maybe = None, mf: _Maybe = None, t: _Maybe = None, p: _Maybe = None, density: _Maybe = None,
+           product: str | None = None, *, pe: _Numbers = 0, sw: _Numbers = 0, liquid_alpha: _Maybe = None,
+           base: _Numbers = 15, opening: _Maybe = None, closing: _Maybe = None, rollover: _Maybe = None,
+           pulses: _Maybe = None, k_factor: _Maybe = None, supplied_ctl: _Maybe = None,
+           supplied_cpl: _Maybe = None, **options: Unpack[Options]) -> Results[_Result]:
+    """A delivery's ctl, cpl, ccf, gsv, nsv and total_volume. Volumes keep the unit they came in."""
+    return call("ticket", locals())
+
+
+@compiled
+def meter_factor(*, base_volume: _Numbers, prover_t: _Numbers, prover_p: _Numbers, meter_t: _Numbers,
+                 meter_p: _Numbers, iv: _Maybe = None, pulses: _Maybe = None, nominal_k: _Maybe = None,
+                 gamma: _Maybe = None, diameter: _Maybe = None, wall: _Maybe = None, modulus: _Maybe = None,
+                 area_gamma: _Maybe = None, rod_t: _Maybe = None, rod_alpha: _Maybe = None,
+                 master_mf: _Maybe = None, pe: _Numbers = 0, density: _Maybe = None,
+                 product: str | None = None, liquid_alpha: _Maybe = None, base: _Numbers = 15,
+                 supplied_prover_ctl: _Maybe = None, supplied_prover_cpl: _Maybe = None,
+                 supplied_meter_ctl: _Maybe = None, supplied_meter_cpl: _Maybe = None,
+                 **options: Unpack[Options]) -> Results[_Result]:
+    """One proving run's factors, with mf if the indicated volume is known and k_factor if the pulses are."""
+    return call("meter-factor", locals())
+# fmt: on

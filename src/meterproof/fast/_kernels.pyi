@@ -1,0 +1,46 @@
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Name(IntEnum):
+    NAMES = ...
+
+class Status(IntEnum):
+    CAUTION = 1
+    DOUBT = 2
+    REFUSED = 4
+
+class Kernel:
+    def __init__(
+        self, name: str, parameters: dict[str, Any], inputs: list[dict[str, Any]], outputs: list[int]
+    ) -> None: ...
+    def run(
+        self,
+        inputs: list[float | NDArray[np.float64]],
+        outputs: list[NDArray[np.float64]],
+        status: NDArray[np.uint8],
+    ) -> int: ...
+
+class Form:
+    def __init__(
+        self,
+        kernel: Kernel,
+        places: list[int],
+        fixed: list[float],
+        package: Callable[[list[float]], Any] | None,
+    ) -> None: ...
+
+class Shortcut:
+    def __init__(
+        self,
+        general: Callable[..., Any],
+        find_form: Callable[[tuple[Any, ...], dict[str, Any]], Form | None],
+        settings: frozenset[str],
+    ) -> None: ...
+    def __call__(self, *args: Any, **kwargs: Any) -> Any: ...
+
+def widen(narrow: NDArray[np.float32], wide: NDArray[np.float64]) -> None: ...
+def instruction_sets() -> list[str]: ...

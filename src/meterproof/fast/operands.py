@@ -1,0 +1,116 @@
+"""Whatever a caller gives for a number, as something that a kernel can read."""
+
+import numbers
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meterproof.errors import InputError
+from meterproof.exact.units import Unit
+from meterproof.fast.plan import Plan
+from meterproof.inputs import LITRE, Input
+
+Doubles = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Operand:
+    values: NDArray[Any]  # float32, or a type that casts to the double that stands for it
+    # The element at an index of `values` as it was given, for the oracle. Without it, the value will do.
+    original: Callable[[tuple[int, ...]], object] | None = None
+
+    def given_at(self, index: tuple[int, ...]) -> object:
+        """By an index of the broadcast shape."""
+        shape = self.values.shape
+        own = tuple(
+            i if size > 1 else 0 for i, size in zip(index[len(index) - len(shape) :], shape, strict=True)
+        )
+        return self.original(own) if self.original else self.values[own]
+
+
+def operands(plan: Plan, given: Iterable[object]) -> list[Operand]:
+    arrays = [_array(item, value) for item, value in zip(plan.inputs, given, strict=True)]
+    unit = _volume_unit(plan, arrays)
+    return [_operand(plan, item, array, unit) for item, array in zip(plan.inputs, arrays, strict=True)]
+
+
+def _array(item: Input, given: Any) -> NDArray[Any]:
+    if isinstance(given, str | Decimal | numbers.Rational) and not isinstance(given, np.generic):
+        return np.array(given, object)
+    if np.ma.isMaskedArray(given):
+        return np.where(np.ma.getmaskarray(given), np.nan if given.dtype.kind in "fiu" else None, given.data)
+    try:
+        array = np.asarray(given)
+        if isinstance(given, list | tuple):
+            # NumPy would turn True into 1, widen a float32 beside a float, and print a float beside text.
+            kept = np.array(given, object)
+            if not set(map(type, kept.flat)) <= {float, int, np.float64}:
+                return _as_given(given, array.shape)
+    except (ValueError, TypeError):
+        raise InputError(f"{item.name} is not a rectangular array of numbers") from None
+    return array
+
+
+def _as_given(nested: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    array = np.empty(shape, object)
+    for index in np.ndindex(shape):
+        element = nested
+        for i in index:
+            element = element[i]
+        array[index] = element
+    return array
+
+
+def _is_numeric(array: NDArray[Any]) -> bool:
+    return array.dtype.kind in "iu" or (array.dtype.kind == "f" and array.dtype.itemsize in (4, 8))
+
+
+def _volume_unit(plan: Plan, arrays: list[NDArray[Any]]) -> Unit:
+    """That of the first volume, as in the oracle."""
+    for item, array in zip(plan.inputs, arrays, strict=True):
+        if item.volume_unit(0) is not None:
+            texts = () if _is_numeric(array) else array.flat
+            found = {unit_or_none(item, text) for text in texts} - {None}
+            if len(found) > 1:
+                raise InputError(f"{item.name} mixes units of volume, and the results would have no one unit")
+            return next(iter(found), None) or LITRE
+    return LITRE
+
+
+def unit_or_none(item: Input, given: object) -> Unit | None:
+    try:
+        return item.volume_unit(given)
+    except InputError:
+        return None
+
+
+def _operand(plan: Plan, item: Input, array: NDArray[Any], unit: Unit) -> Operand:
+    if _is_numeric(array) and (unit is LITRE or item.volume_unit(0) is None):
+        return Operand(array)
+    known: dict[tuple[type, object], float] = {}
+
+    def double(element: object) -> float:
+        if not isinstance(element, str | numbers.Real | Decimal) or _signals(element):
+            return np.nan
+        if (key := (type(element), element)) not in known:
+            known[key] = plan.double(item, element, unit)
+        return known[key]
+
+    def original(index: tuple[int, ...]) -> object:
+        element = array[index]
+        return (
+            element if isinstance(element, str | numbers.Number) and not _signals(element) else repr(element)
+        )
+
+    return Operand(
+        np.fromiter(map(double, array.flat), np.float64, array.size).reshape(array.shape), original
+    )
+
+
+def _signals(element: object) -> bool:
+    """A signalling NaN cannot even be hashed."""
+    return isinstance(element, Decimal) and element.is_snan()

@@ -1,0 +1,185 @@
+"""The constants and the rules as the kernels take them: the `Parameters` of ext/block.pxi."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from meterproof import constants, readings
+from meterproof.catalogue import Output
+from meterproof.constants import Group
+from meterproof.exact.decimals import to_double
+from meterproof.exact.limits import Limits
+from meterproof.exact.real import Real
+from meterproof.exact.rounding import Rounding
+from meterproof.fast.builds import kernels
+from meterproof.roundings import Roundings
+from meterproof.rules import FACTORS, Rules
+
+Struct = dict[str, Any]
+
+# The places that round besides the outputs, with the kind of each where that is not its name.
+_PLACES = {
+    **dict.fromkeys(("table_cell", "ctdw_in_cc", "density_step", "t_step", "alpha", "csw"), ""),
+    **dict.fromkeys(("compressibility", "compressibility_density_step", "compressibility_t_step"), ""),
+    **dict.fromkeys((f"ccf_before_{factor}" for factor in FACTORS), "ccf_step"),
+    **dict.fromkeys(("prover_volume", "meter_volume"), "proving_volume"),
+    "net_ccf": "ccf",
+}
+# Only a device's fault cuts digits off. A millionth of a step keeps its exact values out of doubt.
+_CUT_SHIFT = 2**-20 - 0.5
+
+
+def slot(name: str) -> int:
+    return int(kernels.Name[name.upper()])
+
+
+def parameters(roundings: Roundings, words: Mapping[str, str], outputs: Iterable[Output]) -> Struct:
+    rules, air, product = roundings.rules, words.get("air", "free"), words.get("product", "water")
+    at = [rounding(None)] * slot("names")
+    for place, kind in (_PLACES | {"rho": air}).items():
+        at[slot(place)] = rounding(roundings.at(kind or place, place))
+    for output in outputs:
+        at[slot(output.name)] = rounding(output.rounding(roundings, words))
+    return {
+        "at": at,
+        "water": _water(rules, air == "saturated"),
+        "hydrocarbon": _hydrocarbon(rules, "special" if product == "water" else product),
+        "cps": span(constants.CPS_RANGE),
+        "ccf_order": [FACTORS.index(name) for name in rules.ccf_order.split(",")],
+        "is_water": product == "water",
+        "edition_2004": rules.edition == "2004",
+        "by_hydrometer": words.get("instrument") == "glass-hydrometer",
+        "refuse_below_pe": rules.below_vapour_pressure == "refuse",
+    }
+
+
+@cache
+def rounding(r: Rounding | None) -> Struct:
+    active, r = r is not None, r or Rounding(carried=False)
+    step = Fraction(r.multiple, 10**r.decimals)
+    return {
+        "active": active,
+        "carried": r.carried,
+        "units": r.multiple,
+        "power": 10**r.decimals,
+        "scale": float(1 / step),
+        "step": float(step),
+        "step_rest": float(step - Fraction(float(step))),
+        "shift": _CUT_SHIFT if r.mode == "cut" else 0,
+        "nudge": {"even": 0, "toward-zero": -0.25}.get(r.mode, 0.25),
+        "least": r.figures and 10 ** (r.figures - 1),
+    }
+
+
+@cache
+def span(limits: Limits) -> Struct:
+    low = _double(limits.low)
+    return {"low": math.nextafter(low, math.inf) if limits.open_below else low, "high": _double(limits.high)}
+
+
+def _double(value: Real) -> float:
+    return to_double(value.rational)
+
+
+def _doubles(values: Iterable[Real]) -> list[float]:
+    return [_double(value) for value in values]
+
+
+def _polynomial(*coefficients: Real | Fraction | int) -> Any:
+    """In exact rationals, the highest power first."""
+    return np.poly1d(np.array([Real.of(c).rational for c in coefficients], object))
+
+
+def _rational(numerator: Any, q: Fraction | int = 0) -> Struct:
+    return {"c": [float(numerator[power]) for power in range(6)], "q": float(q)}
+
+
+def _air_free(rules: Rules) -> tuple[Any, Fraction]:
+    """The density as a polynomial in t over 1 + q t."""
+    if rules.water_equation == "wagenbreth-blanke":
+        return _polynomial(*constants.WAGENBRETH_BLANKE[::-1]), Fraction(0)
+    if rules.water_equation == "tanaka":
+        a1, a2, a3, a4, a5 = (a.rational for a in constants.TANAKA)
+        cubic = _polynomial(1, -a1) * _polynomial(1, -a1) * _polynomial(1, a2)
+        return (_polynomial(1, a4) - cubic * (1 / a3)) * (a5 / a4), 1 / a4
+    rho0, t0, *coefficients = (value.rational for value in readings.patterson_morris(rules).values())
+    bracket = _polynomial(0)
+    for coefficient in reversed(coefficients):
+        bracket = (bracket + coefficient) * _polynomial(1, -t0)
+    return (_polynomial(1) - bracket) * rho0, Fraction(0)
+
+
+def _water(rules: Rules, saturated: bool) -> Struct:
+    air_free, q = _air_free(rules)
+    air = _polynomial(Fraction(rules.air_slope), -constants.AIR_INTERCEPT) * Fraction(1, 1000)
+    kell = _polynomial(*constants.KELL[::-1]) * constants.KELL_PER_KPA.rational
+    table_2 = [(t.rational, f.rational) for t, f in constants.WATER_COMPRESSIBILITY]
+    return {
+        "density": _rational(air_free + air * _polynomial(q, 1) if saturated else air_free, q),
+        "air_free": _rational(air_free, q),
+        "air": _rational(air),
+        "kell": _rational(kell, constants.KELL_DENOMINATOR.rational),
+        "temperatures": span(constants.WATER_RANGES[rules.water_equation]),
+        "compressibility_temperatures": span(
+            constants.WATER_COMPRESSIBILITY_RANGES[rules.water_compressibility]
+        ),
+        "max_difference": float(rules.max_temperature_difference or math.inf),
+        "saturated": saturated,
+        "from_table": rules.water_source == "table-a1",
+        "inverted": "inverted-ratio" in rules._faults,
+        "left_at_1": "ctdw-left-at-1" in rules._faults,
+        "by_kell": rules.water_compressibility == "kell",
+        "table_2_t": [float(t) for t, _ in table_2],
+        "table_2_slope": [*(float((f1 - f0) / (t1 - t0)) for (t0, f0), (t1, f1) in pairwise(table_2)), 0],
+        "table_2_first": float(table_2[0][1]),
+    }
+
+
+def _groups(groups: Sequence[Group]) -> Struct:
+    """Always four places. Those without a group start where no density reaches."""
+
+    def padded(values: list[float], filler: float) -> list[float]:
+        return values + [filler] * (4 - len(values))
+
+    edges = _doubles(group.start for group in groups)
+    first = [e if g.owns_start else math.nextafter(e, math.inf) for e, g in zip(edges, groups, strict=True)]
+    return {
+        "count": len(groups),
+        "edge": padded(edges, math.inf),
+        "first": padded(first, math.inf),
+        **{k: padded(_doubles(getattr(group, k) for group in groups), 0) for k in ("k0", "k1", "k2", "da")},
+    }
+
+
+def _hydrocarbon(rules: Rules, product: str) -> Struct:
+    densities, groups = readings.product(rules, product)
+    is_2004 = rules.edition == "2004"
+    return {
+        "groups": _groups(groups),
+        "densities": span(densities),
+        "alphas": span(readings.liquid_alphas(rules)),
+        "temperatures": span(constants.TEMPERATURES_2004 if is_2004 else constants.TEMPERATURES_1980),
+        "f_densities": span(constants.ISO_9770_DENSITIES),
+        "f_temperatures": span(constants.ISO_9770_TEMPERATURES),
+        "f_pressures": span(constants.PRESSURES_2004 if is_2004 else constants.ISO_9770_PRESSURES),
+        "f": _doubles(constants.FP if is_2004 else constants.ISO_9770),
+        "curvature": _double(constants.CURVATURE),
+        "table_base": _double(constants.TABLE_BASE),
+        "printed_from": _double(constants.PRINTED_FROM),
+        "printed_to": _doubles(constants.PRINTED_TO),
+        "printed_to_densities": _doubles(constants.PRINTED_TO_DENSITIES),
+        "hydrometer": _doubles(constants.HYDROMETER),
+        "ipts_68": _doubles(constants.IPTS_68),
+        "ipts_68_scale": _double(constants.IPTS_68_SCALE),
+        "delta_60": _double(constants.DELTA_60),
+        "base_68": _double(constants.BASE_68),
+        "fp_per_kpa": _double(constants.FP_PER_PSI / constants.API_PSI),
+        "residual": _double(constants.RESIDUAL_2004),
+        "sixty_f": span(constants.SIXTY_F),
+        "evaluations": constants.EVALUATIONS_2004,
+    }

@@ -1,0 +1,101 @@
+"""A calculation made ready for the kernels: its rules, its words and the inputs that are present."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from meterproof.catalogue import Calculation
+from meterproof.errors import InputError
+from meterproof.exact.decimals import to_double
+from meterproof.exact.units import Unit
+from meterproof.fast import parameters
+from meterproof.fast.builds import kernels
+from meterproof.inputs import Input
+from meterproof.oracle.engine import evaluate
+from meterproof.roundings import Roundings
+from meterproof.rules import Rules
+
+MAX_DIGITS = 13  # of a result: a double holds a few more, but too few to tell the side of a boundary
+
+
+class Verdict(NamedTuple):
+    """What the oracle says of one row."""
+
+    values: tuple[float, ...]  # NaN if it is refused
+    error: InputError | None = None
+    warning: str = ""
+
+
+class Plan:
+    def __init__(
+        self,
+        calculation: Calculation,
+        rules: Rules,
+        words: Mapping[str, str],
+        numbers: tuple[str, ...],
+        overrides: Mapping[str, int],
+    ):
+        self.calculation, self.rules, self.words, self.overrides = calculation, rules, words, overrides
+        self.inputs = tuple(map(calculation.input, numbers))
+        self.outputs = calculation.bind({**dict.fromkeys(numbers, 0), **words}, rules).outputs
+        self.roundings = roundings = Roundings(rules, calculation.level, overrides)
+        declared = [
+            {
+                "name": parameters.slot(item.name),
+                "limits": parameters.span(item.limits),
+                "step": parameters.rounding(roundings.at(item.reading_step) if item.reading_step else None),
+            }
+            for item in self.inputs
+        ]
+        self.kernel = kernels.Kernel(
+            calculation.name,
+            parameters.parameters(roundings, words, self.outputs),
+            declared,
+            [parameters.slot(output.name) for output in self.outputs],
+        )
+        # Logs repeat their rows, and a row in doubt costs ten thousand others.
+        self.ask_oracle = lru_cache(maxsize=1 << 14, typed=True)(self._ask_oracle)
+
+    def double(self, item: Input, given: object, volume_unit: Unit) -> float:
+        """The double that stands for a value in the kernel; NaN if the value cannot be read."""
+        try:
+            value, unit, _ = item.read(given, self.rules, volume_unit)
+        except InputError:
+            return math.nan
+        if item.fahrenheit_rule and unit.symbol == "F" and (step := self.roundings.at("fahrenheit")):
+            return float(step(value).value)
+        return to_double(value)
+
+    def _ask_oracle(self, *values: object) -> Verdict:
+        given = {item.name: math.nan if x is None else x for item, x in zip(self.inputs, values, strict=True)}
+        try:
+            worked = evaluate(self.calculation, {**given, **self.words}, self.rules, self.overrides)
+        except InputError as error:
+            return Verdict((math.nan,) * len(self.outputs), error.with_traceback(None))
+        return Verdict(tuple(map(float, worked.values.values())), None, next(iter(worked.sheet.warnings), ""))
+
+
+def most_decimals(calculation: Calculation) -> int:
+    return MAX_DIGITS - (4 if calculation.outputs[0].unit == "kg/m3" else 1)
+
+
+def plan_for(
+    calculation: Calculation, given: Mapping[str, object], rules: Rules, overrides: Mapping[str, int]
+) -> tuple[Plan, list[object]]:
+    """The plan for these inputs, and their values in its order, defaults included."""
+    values, words, _ = calculation.bind(given, rules)
+    numbers = tuple(name for name in values if name not in words)
+    plan = _plan(calculation, rules, tuple(words.items()), numbers, tuple(overrides.items()))
+    return plan, [values[name] for name in numbers]
+
+
+@lru_cache(maxsize=1024)
+def _plan(
+    calculation: Calculation,
+    rules: Rules,
+    words: tuple[tuple[str, str], ...],
+    numbers: tuple[str, ...],
+    overrides: tuple[tuple[str, int], ...],
+) -> Plan:
+    return Plan(calculation, rules, dict(words), numbers, dict(overrides))
