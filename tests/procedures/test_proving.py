@@ -133,6 +133,7 @@ def test_master_meter_runs_are_averaged_and_judged(go, last, mean, status):
         ("prove", ("iv", "1000"), f"{PROVER} --shift-limit 0.25", "missing: previous_mf"),
         ("prove", ("iv", "1000"), f"{PROVER} --previous-k 20", "give no k_factor"),
         ("prove", ("iv,pulses", "1000,", ",20000"), PROVER, "cannot be averaged"),
+        ("prove", ("run,shown", "1,1000"), PROVER, "or pulses. Give a column or an option; --column"),
         ("prove", ("iv", "1e9"), PROVER, "rounds to zero"),
         ("master-meter", ("iv", "1000"), f"{AT_BASE} --gamma mild-steel", "missing: mf"),
         ("master-meter", ("pulses", "1000"), f"{AT_BASE} --gamma mild-steel --mf 1", "missing: nominal_k"),

@@ -13,7 +13,7 @@ from meterproof.oracle.engine import warn_of_gravity
 from meterproof.oracle.liquid import Liquid
 from meterproof.procedures import runs
 from meterproof.procedures.outcome import Check, Outcome, Result, Status, Table
-from meterproof.procedures.procedure import Procedure, Work
+from meterproof.procedures.procedure import Procedure, Work, looking_for_columns
 from meterproof.worksheet import Source, Worksheet, shown
 
 METER_FACTOR = catalogue.CATALOGUE["meter-factor"]
@@ -30,6 +30,9 @@ def _each_run(
     work: Work, columns: Sequence[Input], run: Callable[[Worksheet, Case], list[Real]]
 ) -> tuple[Outcome, dict[str, list[Real]], units.Unit]:
     """Work every row. Gives the values that all the runs have, by name, and their unit of volume."""
+    if {*work.files["file"][0].cells, *work.options}.isdisjoint(("iv", "pulses")):
+        with looking_for_columns():
+            raise InputError("missing: iv, or pulses")
     found: list[dict[str, Real]] = []
     table = Table("Runs", {"run": ""})
     first = None

@@ -15,7 +15,7 @@ from meterproof.oracle import quantities, steel, water
 from meterproof.oracle.liquid import Liquid
 from meterproof.procedures import runs
 from meterproof.procedures.outcome import Outcome, Result, Table
-from meterproof.procedures.procedure import Procedure, Work
+from meterproof.procedures.procedure import Procedure, Work, looking_for_columns
 from meterproof.worksheet import Source, Worksheet, shown
 
 METER_FACTOR = catalogue.CATALOGUE["meter-factor"]
@@ -191,9 +191,10 @@ def _read_runs(work: Work) -> dict[str, list[Fill]]:
 def _check_prover_readings(case: Case, opening: Case) -> None:
     if case.words["prover"] == "tank" and case.numbers.setdefault("prover_p", Real.of(0, "prover_p")) != 0:
         raise InputError(f"prover_p = {case['prover_p']}, but a tank prover is open (ISO 4267-2 6.6.1 c)")
-    need(case, "the pressure in the prover; an open one is prover = tank", "prover_p")
-    if case.words["prover"] == "compact":
-        need(case, "the temperature of the detector rod", "rod_t")
+    with looking_for_columns():
+        need(case, "the pressure in the prover; an open one is prover = tank", "prover_p")
+        if case.words["prover"] == "compact":
+            need(case, "the temperature of the detector rod", "rod_t")
     for name in PER_RUN:
         if case.get(name) != opening.get(name):
             raise InputError(f"{name} changes within a run: it is read once (ISO 4267-2 6.4)")
