@@ -1,0 +1,1 @@
+"""Every printed value against both engines, and the register of discrepancies."""

@@ -1,0 +1,50 @@
+"""Each printed table, with its file and the way its cells are recomputed."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from meterproof.audit import examples, printed, tables
+from meterproof.audit.engines import Figure
+from meterproof.audit.printed import Place, Printed
+from meterproof.audit.register import Change
+from meterproof.audit.tables import Figures
+from meterproof.rules import PRESETS, Rules
+
+Part: TypeAlias = Callable[[Printed, Rules, Change], Figures]
+
+
+class Source(NamedTuple):
+    file: str
+    preset: str  # the default rules for its standard
+    # Another reading repeats only the part that it touches. Effects are sought in the first.
+    parts: tuple[Part, ...]
+
+    def rules(self, change: Change) -> Rules:
+        return PRESETS[self.preset].replace(**dict(change.choices))
+
+    def recompute(self, part: Part, table: Printed, change: Change) -> dict[Place, Figure]:
+        return dict(part(table, self.rules(change), change))
+
+
+def _sheet(field: str, liquid: Mapping[str, str], litres: int) -> Part:
+    sheet = partial(examples.calculation_sheet, liquid=liquid, litres=litres)
+    return lambda *arguments: sheet(*arguments, field=printed.load(field))
+
+
+_B1, _B3 = "iso-4269/table-b1.csv", "iso-4269/table-b3.csv"
+SOURCES: Mapping[str, Source] = {
+    "ISO 4269 Table 1": Source("iso-4269/table-1.csv", "iso4269", (tables.hydrocarbon_compressibilities,)),
+    "ISO 4269 Table A.1": Source(
+        "iso-4269/table-a1.csv", "iso4269", (tables.air_corrections, tables.water_densities)
+    ),
+    "ISO 4269 Table B.1": Source(_B1, "iso4269", (examples.field_sheet,)),
+    "ISO 4269 Table B.2": Source("iso-4269/table-b2.csv", "iso4269", (_sheet(_B1, examples.WATER, 1000),)),
+    "ISO 4269 Table B.3": Source(_B3, "iso4269", (examples.field_sheet,)),
+    "ISO 4269 Table B.4": Source("iso-4269/table-b4.csv", "iso4269", (_sheet(_B3, examples.KEROSENE, 1),)),
+    "ISO 4267-2 Table 2": Source("iso-4267-2/table-2.csv", "iso", (tables.water_compressibilities,)),
+    "ISO 4267-2 example 6.7": Source("iso-4267-2/example-6.7.csv", "iso", (examples.water_draw,)),
+    "NIST 2004": Source("nist-2004/meter-test.csv", "iso", (examples.meter_tests,)),
+    "Table 54 (Measurement Canada)": Source("measurement-canada/table-54.csv", "iso", (tables.table_54,)),
+    "API MPMS 11.1-2004 examples": Source("api-11.1-2004/examples.csv", "api2004", (tables.api_examples,)),
+}
