@@ -1,0 +1,174 @@
+"""Every printed value is pinned, and the audit notices when one of them, or the code, is wrong."""
+
+import csv
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from meterproof import constants, fast, oracle
+from meterproof.audit import check, engines, printed, register
+from meterproof.audit.printed import Place
+from meterproof.audit.sources import SOURCES
+from meterproof.errors import InputError
+from meterproof.exact.real import Real
+
+A1, B2, B4 = (f"ISO 4269 Table {number}" for number in ("A.1", "B.2", "B.4"))
+# Counted on the page: rows times columns, less the blanks. The second figure is the inputs among them.
+PRINTED = {
+    "ISO 4269 Table 1": (4 * 4, 0),
+    A1: (391 + 40, 0),
+    "ISO 4269 Table B.1": (34 * 8 - 1, 34 * 7 - 1),
+    B2: (34 * 17, 0),
+    "ISO 4269 Table B.3": (35 * 8 - 1, 35 * 7 - 1),
+    B4: (35 * 17 - 2, 0),
+    "ISO 4267-2 Table 2": (10, 0),
+    "ISO 4267-2 example 6.7": (9 * 4 + 13, 3 * 4 + 4),
+    "NIST 2004": (18, 8),
+    "Table 54 (Measurement Canada)": (57 * 4, 57 * 3),
+    "API MPMS 11.1-2004 examples": (11 * 11 + 2 + 4, 11 * 9 + 2),
+}
+
+
+def status(name):
+    return {(cell.row, cell.column): cell.status for cell in check.audit([name])}
+
+
+def one_up(text):
+    """The same number with its last digit wrong."""
+    return str(Decimal(text) + Decimal(1).scaleb(-printed.decimals(text)))
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_every_printed_result_is_audited(tables, name):
+    everything, inputs = PRINTED[name]
+    assert sum(map(len, tables[name].printed.values())) == everything
+    assert len(tables[name].cells()) == everything - inputs
+
+
+def test_each_cell_keeps_its_status(cells):
+    """All agree, but for those listed."""
+    with (Path(__file__).parent / "differing_cells.csv").open(encoding="utf-8", newline="") as stream:
+        _, *pinned = csv.reader(stream)
+    found = [[*c[:4], c.kind, " ".join(c.discrepancies)] for c in cells if c.status != "agrees"]
+    assert found == pinned
+    assert not [cell for cell in cells if cell.status == "unexplained"]
+
+
+def test_a_cell_agrees_only_if_its_digits_are_the_computed_ones(cells):
+    for cell in cells:
+        if cell.status != "unreadable":
+            assert (Decimal(cell.printed) == cell.computed) == (cell.status == "agrees"), cell
+
+
+def test_the_fast_path_takes_part_wherever_it_has_the_calculation(cells):
+    factors = ("density_", "vcf_", "ctdw", "_cts", "_cps", "_cpl", "_ccf")
+    for cell in cells:
+        worked = cell.source.startswith(("ISO 4269 Table B", "ISO 4267-2 example", "NIST"))
+        expected = not worked or any(factor in cell.row + cell.column for factor in factors)
+        assert ("fast" in cell.engines) == expected, cell
+
+
+def test_table_a1_on_both_public_interfaces(tables):
+    table = {
+        row + c[1:]: text for row, x in tables[A1].printed.items() for c, text in x.items() if c != "air"
+    }
+    assert len(table) == 391
+    assert [str(oracle.water_density(t, decimals=4)) for t in table] == [*table.values()]
+    assert fast.water_density([*map(float, table)], decimals=4).tolist() == [*map(float, table.values())]
+
+
+def test_any_agreeing_cell_is_noticed_when_its_last_digit_changes(tables, cells):
+    for cell in (cell for cell in cells if cell.status == "agrees"):
+        table, place = tables[cell.source], Place(cell.row, cell.column)
+        table.printed[cell.row][cell.column] = one_up(cell.printed)
+        try:
+            assert table.cell(place).status == "unexplained", cell
+        finally:
+            table.printed[cell.row][cell.column] = cell.printed
+
+
+def test_an_explanation_holds_only_for_the_digits_that_it_gives(tables, cells):
+    for cell in (cell for cell in cells if cell.status == "explained"):
+        table, place = tables[cell.source], Place(cell.row, cell.column)
+        table.printed[cell.row][cell.column] = one_up(cell.printed)
+        try:
+            changed = table.cell(place)
+            repaired = table.comes_out(place, table.reading(place)[1]) or changed.status == "agrees"
+            assert changed.status == "unexplained" or repaired, cell
+        finally:
+            table.printed[cell.row][cell.column] = cell.printed
+
+
+def test_a_misprint_is_unexplained_once_a_neighbour_fails_it(tables, monkeypatch):
+    monkeypatch.setitem(tables[B4].printed["17"], "12 content", "15774.87")  # as from the misprinted total
+    assert tables[B4].cell(Place("17", "11 total")).status == "unexplained"
+
+
+def test_a_pinned_gap_must_stay_exactly_what_it_is(monkeypatch):
+    first, *others = constants.ISO_9770
+    monkeypatch.setattr(constants, "ISO_9770", (first - Real.of("0.02"), *others))
+    monkeypatch.setattr(engines, "on_fast", lambda *case: float(engines.on_oracle(*case)))
+    (cell,) = (c for c in check.audit(["ISO 4269 Table 1"]) if (c.row, c.column) == ("800", "15"))
+    assert (cell.status, cell.computed) == ("unexplained", Decimal("0.0084"))
+
+
+@pytest.mark.parametrize("digit", [0, 1, 2])
+@pytest.mark.parametrize("name", constants.PATTERSON_MORRIS)
+def test_a_wrong_leading_digit_of_a_water_constant_is_noticed(tables, monkeypatch, name, digit):
+    value = constants.PATTERSON_MORRIS[name].printed
+    wrong = value - Decimal(1).scaleb(value.adjusted() - digit)
+    monkeypatch.setitem(constants.PATTERSON_MORRIS, name, Real.of(wrong))
+    # The print alone must show it: here the engines agree, and to save time there are only a few rows.
+    monkeypatch.setattr(engines, "on_fast", lambda *case: float(engines.on_oracle(*case)))
+    rows = {row: tables[A1].printed[row] for row in ("30", "39")}
+    monkeypatch.setattr(printed, "load", lambda file: rows)
+    assert "unexplained" in status(A1).values()
+
+
+@pytest.mark.parametrize(
+    ("function", "name"),
+    [("cpl", "ISO 4267-2 Table 2"), ("ctl", B4), ("cps", "ISO 4267-2 example 6.7")],
+)
+def test_a_disagreement_between_the_engines_is_unexplained(tables, monkeypatch, function, name):
+    before = {(cell.row, cell.column): cell for cell in tables[name].cells()}
+    right = getattr(fast, function)
+    monkeypatch.setattr(fast, function, lambda **given: right(**given) + 1e-12)
+    failed = [place for place, found in status(name).items() if found == "unexplained"]
+    assert failed
+    assert all("fast" in before[place].engines for place in failed)
+
+
+def test_every_explanation_holds_for_all_that_it_covers(tables, cells):
+    """A reading may not pick its cells: those that agree by default must come out under it too."""
+    for cell in (cell for cell in cells if cell.status == "agrees"):
+        table, place = tables[cell.source], Place(cell.row, cell.column)
+        assert table.comes_out(place, table.reading(place)[1]), cell
+
+
+def test_every_explanation_and_pin_is_needed(tables, cells):
+    for entry in register.load().values():
+        cited = [cell for cell in cells if entry.id in cell.discrepancies]
+        assert {(pin.source, *pin.place) for pin in entry.pins} <= {cell[:3] for cell in cited}
+        for source in {explanation.source for explanation in entry.explanations}:
+            others = [x for e in register.load().values() if e is not entry for x in e.explanations]
+            places = [Place(cell.row, cell.column) for cell in cited if cell.source == source]
+            assert not all(
+                tables[source].comes_out(
+                    place,
+                    register.together(x.change for x in others if x.source == source and x.covers(place)),
+                )
+                for place in places
+            ), entry.id
+
+
+def test_text_that_is_neither_a_number_nor_marked_damaged_is_unexplained(tables, monkeypatch):
+    monkeypatch.setitem(tables[A1].printed["20"], "0.0", "998,2057")
+    assert tables[A1].cell(Place("20", "0.0")).status == "unexplained"
+
+
+def test_a_data_file_with_a_short_row_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "table.csv").write_text("t,a,b\n1,2\n")
+    monkeypatch.setattr(printed, "DATA", tmp_path)
+    with pytest.raises(InputError, match=r"table\.csv"):
+        printed.load("table.csv")
