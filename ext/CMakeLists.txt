@@ -22,7 +22,8 @@ function(add_kernels name)
     target_compile_options(${name} PRIVATE -O3 -fno-fast-math -fno-trapping-math -fno-math-errno ${ARGN})
   endif()
   if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-    target_compile_options(${name} PRIVATE --param=vect-max-version-for-alias-checks=64)
+    target_compile_options(${name} PRIVATE --param=vect-max-version-for-alias-checks=64
+                           -fno-tree-loop-distribute-patterns)  # a call to memcpy costs more than these loops
   endif()
   install(TARGETS ${name} DESTINATION meterproof/fast)
 endfunction()

@@ -70,10 +70,10 @@ cdef void iterate_2004(
     """
     cdef Py_ssize_t i, going, n = b.n
     cdef int evaluation
-    cdef double t_68[ROWS]
-    cdef double squeeze[ROWS]
-    cdef double residual[ROWS]
-    cdef double step[ROWS]
+    cdef Rows t_68
+    cdef Rows squeeze
+    cdef Rows residual
+    cdef Rows step
     cdef double x, t_f, y, cpl, ctpl, slope, miss, room
     cdef bint pressed = p != NULL and any_unlike(n, p, 0), unsure, stopped, sound
     to_ipts_68(n, t, h, t_68)
@@ -119,7 +119,7 @@ cdef void iterate_2004(
 cdef void find_ctl_at_base(Block* b, Hydrocarbon h, Liquid* liquid) noexcept nogil:
     cdef Py_ssize_t i
     cdef const double* base = b.x[<int>BASE]
-    cdef double t_68[ROWS]
+    cdef Rows t_68
     cdef double k
     to_ipts_68(b.n, base, h, t_68)
     for i in range(b.n):
@@ -132,7 +132,7 @@ cdef void describe_2004(Block* b, Parameters* p, bint for_cpl, Liquid* liquid) n
     cdef Hydrocarbon h = p.hydrocarbon
     cdef const double* base = b.x[<int>BASE]
     cdef const double* density = b.x[<int>DENSITY]
-    cdef double r[ROWS]
+    cdef Rows r
     cdef double given, found
     for i in range(n):
         others += outside(base[i], h.sixty_f)
@@ -161,7 +161,7 @@ cdef void ctl_2004(Block* b, Parameters* p, Liquid* liquid, const double* t, Lan
     cdef Py_ssize_t i, n = b.n
     cdef Hydrocarbon h = p.hydrocarbon
     cdef const double* base = b.x[<int>BASE]
-    cdef double t_68[ROWS]
+    cdef Rows t_68
     cdef double away
     to_ipts_68(n, t, h, t_68)
     for i in range(n):
@@ -181,7 +181,7 @@ cdef void compressibility_2004(
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef Hydrocarbon h = p.hydrocarbon
-    cdef double t_68[ROWS]
+    cdef Rows t_68
     cdef bint excluded
     to_ipts_68(b.n, t, h, t_68)
     for i in range(b.n):
@@ -196,7 +196,7 @@ cdef void base_density_2004(
     cdef Py_ssize_t i
     cdef Hydrocarbon h = p.hydrocarbon
     cdef const double* t = b.x[<int>T]
-    cdef double r[ROWS]
+    cdef Rows r
     cdef Liquid liquid
     cdef bint excluded
     iterate_2004(b, h, observed, t, pressure, r, &liquid)

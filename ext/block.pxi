@@ -1,7 +1,8 @@
 # What a kernel is given.
 
 cdef enum:
-    ROWS = 128  # in a block
+    STRIP = 32  # rows between two requests for memory, in an express loop
+    AHEAD = 256  # how many rows ahead memory is asked for
     MAX_GROUPS = 4
     FACTOR_COUNT = 6
     TABLE_2_ROWS = 10
@@ -78,6 +79,7 @@ cdef struct Hydrocarbon:
 
 cdef struct Parameters:
     Rounding at[<int>NAMES]
+    Range limits[<int>NAMES]  # of each input, in the catalogue
     Water water
     Hydrocarbon hydrocarbon
     Range cps
@@ -91,12 +93,17 @@ cdef struct Block:
     bint fixed[<int>NAMES]  # the same in every row
     double* out[<int>NAMES]
     double* state
+    size_t wanted[2 * <int>NAMES]  # addresses of half-blocks that will be needed soon
+    int wanted_count
+    bint careful  # follow the grids through, so as to settle ties; else a tie is left in doubt
 
-ctypedef void (*KernelFunction)(Block*, Parameters*) noexcept nogil
+cdef struct Functions:
+    void (*kernel)(Block*, Parameters*) noexcept nogil
+    bint (*express)(Block*, Parameters*) noexcept nogil  # see express.pxi; may be NULL
 
 
 cdef inline double flagged(double state, bint condition, int status) noexcept nogil:
-    return <double>status if condition & (state < status) else state
+    return max(state, <double>status if condition else 0.0)
 
 
 cdef inline double in_doubt_with(double x, double other) noexcept nogil:
@@ -107,6 +114,10 @@ cdef inline double in_doubt_with(double x, double other) noexcept nogil:
 cdef inline bint outside(double x, Range limits) noexcept nogil:
     """False for NaN, since a doubt must never turn into a refusal."""
     return (x < limits.low) | (x > limits.high)
+
+
+cdef inline bint inside(double x, Range limits) noexcept nogil:
+    return (x >= limits.low) & (x <= limits.high)
 
 
 cdef void refuse_outside(Py_ssize_t n, const double* x, Range limits, Out state) noexcept nogil:
@@ -128,5 +139,33 @@ cdef void fill(Py_ssize_t n, double value, Out x) noexcept nogil:
         x[i] = value
 
 
-cdef double ZEROS[ROWS]
+# Memory streams while a kernel computes only if it is asked for a little at a time. A request past
+# the end of an array is harmless.
+
+cdef inline double* ask_ahead(const double* x) noexcept nogil:
+    """For an express loop, once a strip. Gives x back."""
+    cdef size_t line
+    for line in range(STRIP // 8):
+        prefetch(<const void*>(<size_t>x + AHEAD * sizeof(double) + 64 * line))
+    return <double*>x
+
+
+cdef inline double* want_ahead(Block* b, double* x) noexcept nogil:
+    """For a full kernel, once a block. Gives x back."""
+    b.wanted[b.wanted_count] = <size_t>x + AHEAD * sizeof(double)
+    b.wanted[b.wanted_count + 1] = <size_t>x + (AHEAD + ROWS // 2) * sizeof(double)
+    b.wanted_count += 2
+    return x
+
+
+cdef inline void ask_more(Block* b) noexcept nogil:
+    """Between a full kernel's loops."""
+    cdef size_t line
+    if b.wanted_count:
+        b.wanted_count -= 1
+        for line in range(ROWS // 16):
+            prefetch_far(<const void*>(b.wanted[b.wanted_count] + 64 * line))
+
+
+cdef Rows ZEROS
 memset(ZEROS, 0, sizeof(ZEROS))

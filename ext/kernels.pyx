@@ -7,15 +7,18 @@ compiler vectorises. It gives each row its rounded result, or NaN where doubles 
 No constant of a standard is written here: they all arrive in `Parameters`.
 """
 
-from libc.math cimport NAN, copysign, fabs, fma
+from libc.math cimport INFINITY, NAN, copysign, fabs, fma
 from libc.string cimport memcpy, memset
 
 cdef extern from "machine.h" nogil:
+    enum: ROWS
+    ctypedef double Rows[ROWS]
     ctypedef double* Out "double* __restrict"
     const bint HAS_FMA
     bint has_avx2()
     bint has_avx512()
     void prefetch(const void* address)
+    void prefetch_far(const void* address)
     double two_to_the(double holder)
 
 include "block.pxi"
@@ -28,23 +31,24 @@ include "tables1980.pxi"
 include "api2004.pxi"
 include "liquid.pxi"
 include "quantities.pxi"
+include "express.pxi"
 include "driver.pxi"
 include "shortcut.pxi"
 include "float32.pxi"
 
 
-cdef KernelFunction kernel_named(str name) except NULL:
-    if name == "water-density": return water_density_kernel
-    if name == "ctdw": return ctdw_kernel
-    if name == "cc": return cc_kernel
-    if name == "cts": return cts_kernel
-    if name == "cps": return cps_kernel
-    if name == "ctl": return ctl_kernel
-    if name == "cpl": return cpl_kernel
-    if name == "base-density": return base_density_kernel
-    if name == "ccf": return ccf_kernel
-    if name == "ticket": return ticket_kernel
-    if name == "meter-factor": return meter_factor_kernel
+cdef Functions functions_named(str name) except *:
+    if name == "water-density": return Functions(water_density_kernel, water_density_express)
+    if name == "ctdw": return Functions(ctdw_kernel, ctdw_express)
+    if name == "cc": return Functions(cc_kernel, cc_express)
+    if name == "cts": return Functions(cts_kernel, cts_express)
+    if name == "cps": return Functions(cps_kernel, cps_express)
+    if name == "ctl": return Functions(ctl_kernel, ctl_express)
+    if name == "cpl": return Functions(cpl_kernel, cpl_express)
+    if name == "base-density": return Functions(base_density_kernel, NULL)
+    if name == "ccf": return Functions(ccf_kernel, ccf_express)
+    if name == "ticket": return Functions(ticket_kernel, NULL)
+    if name == "meter-factor": return Functions(meter_factor_kernel, NULL)
     raise KeyError(name)
 
 

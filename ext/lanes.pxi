@@ -1,12 +1,13 @@
 # Positive values that carry their own error bound, and what is known of their exact form.
 
 cdef struct Lanes:
-    double value[ROWS]
-    double error[ROWS]  # relative
+    Rows value
+    Rows error  # relative
     # The exact value is a whole multiple of `grid`, which is a power of ten times `mesh`, which is
     # one over a whole number: 1 for a decimal. The grid is 0 where no such form is known.
-    double grid[ROWS]
-    double mesh[ROWS]
+    # Both are kept only in a careful pass.
+    Rows grid
+    Rows mesh
 
 
 cdef void load(Block* b, Name name, Lanes* v) noexcept nogil:
@@ -14,96 +15,116 @@ cdef void load(Block* b, Name name, Lanes* v) noexcept nogil:
     cdef const double* x = b.x[<int>name]
     cdef const double* grid = b.grid[<int>name]
     for i in range(b.n):
-        v.value[i], v.error[i], v.grid[i], v.mesh[i] = x[i], INPUT_ERROR, grid[i], 1
+        v.value[i], v.error[i] = x[i], INPUT_ERROR
+    for i in range(b.n * b.careful):
+        v.grid[i], v.mesh[i] = grid[i], 1
 
 
-cdef void inexact(Py_ssize_t n, double error, Lanes* v) noexcept nogil:
+cdef void inexact(Block* b, double error, Lanes* v) noexcept nogil:
     """Describe values that were just computed."""
+    ask_more(b)
+    fill(b.n, error, v.error)
+    if b.careful:
+        fill(b.n, 0, v.grid)
+        fill(b.n, 1, v.mesh)
+
+
+cdef void multiply(Block* b, const Lanes* x, const Lanes* y, Lanes* v) noexcept nogil:
     cdef Py_ssize_t i
-    for i in range(n):
-        v.error[i], v.grid[i], v.mesh[i] = error, 0, 1
+    for i in range(b.n):
+        v.value[i], v.error[i] = x.value[i] * y.value[i], x.error[i] + y.error[i] + U
+    for i in range(b.n * b.careful):
+        v.grid[i], v.mesh[i] = x.grid[i] * y.grid[i], x.mesh[i] * y.mesh[i]
 
 
-cdef void multiply(Py_ssize_t n, const Lanes* a, const Lanes* b, Lanes* v) noexcept nogil:
+cdef void divide(Block* b, const Lanes* x, const Lanes* y, Lanes* v) noexcept nogil:
     cdef Py_ssize_t i
-    for i in range(n):
-        v.value[i] = a.value[i] * b.value[i]
-        v.error[i] = a.error[i] + b.error[i] + U
-        v.grid[i] = a.grid[i] * b.grid[i]
-        v.mesh[i] = a.mesh[i] * b.mesh[i]
+    for i in range(b.n):
+        v.value[i], v.error[i] = x.value[i] / y.value[i], x.error[i] + y.error[i] + U
+    for i in range(b.n * b.careful):
+        v.grid[i], v.mesh[i] = x.grid[i] * y.mesh[i] / y.value[i], x.mesh[i] * y.grid[i] / y.value[i]
 
 
-cdef void divide(Py_ssize_t n, const Lanes* a, const Lanes* b, Lanes* v) noexcept nogil:
+cdef void round_lanes(Block* b, const Lanes* v, Rounding r, Out shown, Out steps) noexcept nogil:
+    """`steps`, if wanted, gets each row's step in a careful pass."""
     cdef Py_ssize_t i
-    cdef double inverse
-    for i in range(n):
-        inverse = 1 / b.value[i]
-        v.value[i] = a.value[i] * inverse
-        v.error[i] = a.error[i] + b.error[i] + 2 * U
-        v.grid[i] = a.grid[i] * b.mesh[i] * inverse
-        v.mesh[i] = a.mesh[i] * b.grid[i] * inverse
-
-
-cdef void round_lanes(Py_ssize_t n, const Lanes* v, Rounding r, Out shown) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double x, fine = boundary_grid(r)
-    cdef double steps[ROWS]
+    cdef double x, fine
+    ask_more(b)
     if r.least:
-        round_to_figures(n, v, r, shown, steps)
-        return
-    for i in range(n):
-        x = v.value[i]
-        shown[i] = settled(x, (v.error[i] + 2 * U) * x, min(v.grid[i], fine * v.mesh[i]), 0, r)
-
-
-cdef void round_to_figures(Py_ssize_t n, const Lanes* v, Rounding r, Out shown, Out steps) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double x, up, down, inverse, y, error, step, whole, most = 10 * r.least
-    cdef bint sure
-    for i in range(n):
-        # Exact powers of ten, one of them 1, that bring x between `least` and `most`.
-        x = v.value[i]
-        up = 1e8 if x * 1e8 < most else 1
-        up = up * 1e4 if x * (up * 1e4) < most else up
-        up = up * 1e2 if x * (up * 1e2) < most else up
-        up = up * 1e1 if x * (up * 1e1) < most else up
-        down = 1e8 if x >= 1e8 * r.least else 1
-        down = down * 1e4 if x >= down * 1e4 * r.least else down
-        down = down * 1e2 if x >= down * 1e2 * r.least else down
-        down = down * 1e1 if x >= down * 1e1 * r.least else down
-        inverse = 1 / (up * down)
-        y, step = x * (inverse if down > 1 else up), down if down > 1 else inverse
-        error = v.error[i] + 3 * U
-        sure = 3 * error * x < min(v.grid[i], 0.1 * step * v.mesh[i])
-        whole = settled_steps(y, error * y, sure, 0, r) * down / up
-        # Beside a power of ten either decade gives the same result, if the error is small in the finer.
-        shown[i] = whole if (error * y < 0.01) & (((y > 0.999 * r.least) & (y <= most)) | (x == 0)) else NAN
-        steps[i] = step
-
-
-cdef void round_and_carry(Py_ssize_t n, Lanes* v, Rounding r, double* shown) noexcept nogil:
-    """Round into `shown`, if that is wanted, and go on with the value that the rules go on with."""
-    cdef Py_ssize_t i
-    cdef double space[ROWS]
-    cdef double steps[ROWS]
-    if not r.active or not (shown or r.carried):
-        return
-    shown = shown if shown else space
-    if r.least:
-        round_to_figures(n, v, r, shown, steps)
+        round_to_figures(b, v, r, shown, steps)
+    elif not b.careful:
+        for i in range(b.n):
+            shown[i] = rounded(v.value[i], v.error[i] + 2 * U, r)
     else:
-        round_lanes(n, v, r, shown)
-        fill(n, 1 / r.power, steps)
-    if r.carried:
-        carry(n, shown, steps, v)
+        fine = boundary_grid(r)
+        for i in range(b.n):
+            x = v.value[i]
+            shown[i] = settled(x, (v.error[i] + 2 * U) * x, min(v.grid[i], fine * v.mesh[i]), 0, r)
+        if steps:
+            fill(b.n, 1 / r.power, steps)
 
 
-cdef void carry(Py_ssize_t n, const double* shown, const double* steps, Lanes* v) noexcept nogil:
+cdef void round_to_figures(Block* b, const Lanes* v, Rounding r, Out shown, Out steps) noexcept nogil:
+    cdef Py_ssize_t i, n = b.n, large = 0
+    cdef Rows up, down, y
+    cdef double x, power, error, whole, most = 10 * r.least
+    cdef bint sure
+    # Exact powers of ten, one of them 1, that bring each value between `least` and `most`.
+    for i in range(n):
+        x = v.value[i]
+        power = 1e8 if x < most * 1e-8 else 1
+        power = power * 1e4 if x * power < most * 1e-4 else power
+        power = power * 1e2 if x * power < most * 1e-2 else power
+        up[i] = power * 1e1 if x * power < r.least else power
+        y[i], down[i] = x * up[i], 1
+        large += x >= most
+    for i in range(n if large else 0):
+        x = v.value[i]
+        power = 1e8 if x >= 1e8 * r.least else 1
+        power = power * 1e4 if x >= power * (1e4 * r.least) else power
+        power = power * 1e2 if x >= power * (1e2 * r.least) else power
+        down[i] = power * 1e1 if x >= power * most else power
+        y[i] /= down[i]
+    # Beside a power of ten either decade gives the same result, if the error is small in the finer.
+    if not b.careful:
+        for i in range(n):
+            error, whole = (v.error[i] + 2 * U) * y[i], nearest(y[i] + r.shift)
+            sure = (fabs(y[i] + r.shift - whole) + error < 0.5) & (error < 0.01) & spans(y[i], r)
+            shown[i] = whole * down[i] / up[i] if sure else NAN
+        return
+    for i in range(n):
+        x, error = v.value[i], v.error[i] + 2 * U
+        sure = 3 * error * x < min(v.grid[i], 0.1 * down[i] / up[i] * v.mesh[i])
+        whole = settled_steps(y[i], error * y[i], sure, 0, r)
+        sure = (error * y[i] < 0.01) & (spans(y[i], r) | (x == 0))
+        shown[i] = whole * down[i] / up[i] if sure else NAN
+    for i in range(n if steps else 0):
+        steps[i] = down[i] / up[i]
+
+
+cdef inline bint spans(double y, Rounding r) noexcept nogil:
+    return (y > r.least - 0.01) & (y < 10 * r.least + 0.01)
+
+
+cdef void round_and_carry(Block* b, Lanes* v, Rounding r, double* shown) noexcept nogil:
+    """Round into `shown`, if that is wanted, and go on with the value that the rules go on with."""
+    cdef Rows space, steps
+    if r.active and (shown or r.carried):
+        shown = shown if shown else space
+        round_lanes(b, v, r, shown, steps)
+        if r.carried:
+            carry(b, shown, steps, v)
+
+
+cdef void carry(Block* b, const double* shown, const double* steps, Lanes* v) noexcept nogil:
     cdef Py_ssize_t i
     cdef double step
-    for i in range(n):
+    ask_more(b)
+    for i in range(b.n):
+        v.value[i], v.error[i] = shown[i], U
+    for i in range(b.n * b.careful):
         step = steps[i]
-        v.value[i], v.error[i], v.grid[i], v.mesh[i] = shown[i], U, 1 if shown[i] == 1 else step, 1
+        v.grid[i], v.mesh[i] = 1 if shown[i] == 1 else step, 1
 
 
 cdef inline double one_only_if_exact(double factor, double cause) noexcept nogil:

@@ -8,7 +8,7 @@ cdef void describe(Block* b, Parameters* p, bint for_ctl, bint for_cpl, Liquid* 
     if p.edition_2004:
         describe_2004(b, p, for_cpl, liquid)
     else:
-        describe_1980(b, p, for_cpl, liquid)
+        describe_1980(b, p, for_ctl, for_cpl, liquid)
 
 
 cdef void liquid_ctl(Block* b, Parameters* p, Liquid* liquid, const double* t, Lanes* ctl) noexcept nogil:
@@ -38,13 +38,13 @@ cdef void liquid_cpl(
     Block* b, Parameters* p, Liquid* liquid, const double* t, const double* given_p, Lanes* cpl
 ) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double pressure[ROWS]
-    cdef double above_pe[ROWS]
-    cdef double f[ROWS]
+    cdef Rows pressure
+    cdef Rows above_pe
+    cdef Rows f
     cdef double squeeze, value
     apply_vapour_pressure(b, p, given_p, pressure, above_pe, b.state)
     # F is good to ERROR_1980 and enters through a compression under 0.05; water's, to 64 U, under 0.3.
-    inexact(b.n, ERROR_1980 / 8, cpl)
+    inexact(b, ERROR_1980 / 8, cpl)
     if p.is_water:
         water_compressibility(b.n, t, above_pe, &p.water, f, b.state)
     elif p.edition_2004:
@@ -63,7 +63,7 @@ cdef void ctl_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Lanes ctl
     describe(b, p, True, False, &liquid)
     liquid_ctl(b, p, &liquid, b.x[<int>T], &ctl)
-    round_lanes(b.n, &ctl, p.at[<int>CTL], b.out[<int>CTL])
+    round_lanes(b, &ctl, p.at[<int>CTL], b.out[<int>CTL], NULL)
 
 
 cdef void cpl_kernel(Block* b, Parameters* p) noexcept nogil:
@@ -71,16 +71,16 @@ cdef void cpl_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Lanes cpl
     describe(b, p, False, True, &liquid)
     liquid_cpl(b, p, &liquid, b.x[<int>T], b.x[<int>P], &cpl)
-    round_lanes(b.n, &cpl, p.at[<int>CPL], b.out[<int>CPL])
+    round_lanes(b, &cpl, p.at[<int>CPL], b.out[<int>CPL], NULL)
 
 
 cdef void base_density_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Py_ssize_t i
     cdef Hydrocarbon* h = &p.hydrocarbon
     cdef const double* observed = b.x[<int>OBSERVED_DENSITY]
-    cdef double corrected[ROWS]
-    cdef double pressure[ROWS]
-    cdef double above_pe[ROWS]
+    cdef Rows corrected
+    cdef Rows pressure
+    cdef Rows above_pe
     cdef double d
     cdef Lanes density
     describe(b, p, False, False, NULL)
@@ -94,4 +94,4 @@ cdef void base_density_kernel(Block* b, Parameters* p) noexcept nogil:
         base_density_2004(b, p, observed, pressure, &density, b.state)
     else:
         base_density_1980(b, p, observed, pressure, &density, b.state)
-    round_lanes(b.n, &density, p.at[<int>BASE_DENSITY], b.out[<int>BASE_DENSITY])
+    round_lanes(b, &density, p.at[<int>BASE_DENSITY], b.out[<int>BASE_DENSITY], NULL)

@@ -24,13 +24,20 @@
 #define HAS_FMA 0
 #endif
 
+/* One column of a block: short enough that a kernel's columns all stay in the first-level cache. */
+#define ROWS 128
+
 #if defined(__GNUC__)
-#define prefetch(address) __builtin_prefetch(address, 0, 2)
+typedef double Rows[ROWS] __attribute__((aligned(64)));
+#define prefetch(address) __builtin_prefetch(address, 0, 3)
+#define prefetch_far(address) __builtin_prefetch(address, 0, 2) /* not into the first level */
 /* A loop vectorises only if all that it calls is inlined. */
 #undef CYTHON_INLINE
 #define CYTHON_INLINE inline __attribute__((always_inline))
 #else
+typedef double Rows[ROWS];
 #define prefetch(address) ((void)0)
+#define prefetch_far(address) ((void)0)
 #endif
 
 /* 2^k, from a double whose lowest bits hold the integer k. */

@@ -7,11 +7,11 @@ cdef struct Side:  # the names that a ticket, a prover and a meter each use
     Name t, p, supplied_ctl, supplied_cpl, ctl, cpl
 
 
-cdef void combine(Py_ssize_t n, Parameters* p, Factors* factors, Lanes* ccf) noexcept nogil:
+cdef void combine(Block* b, Parameters* p, Factors* factors, Lanes* ccf) noexcept nogil:
     """The product, rounded before each further factor but not yet at the end."""
     cdef Py_ssize_t i
     cdef int position, which, seen = 0
-    cdef double counted[ROWS]  # factors so far that are not 1
+    cdef Rows counted, stepped  # the factors so far that are not 1, and their product rounded
     cdef Lanes* f
     cdef Rounding r
     for position in range(FACTOR_COUNT):
@@ -21,25 +21,30 @@ cdef void combine(Py_ssize_t n, Parameters* p, Factors* factors, Lanes* ccf) noe
             continue
         seen += 1
         if seen == 1:
-            for i in range(n):
-                ccf.value[i], ccf.error[i], ccf.grid[i], ccf.mesh[i] = f.value[i], f.error[i], f.grid[i], 1
-                counted[i] = 1 if f.value[i] != 1 else 0
+            for i in range(b.n):
+                ccf.value[i], ccf.error[i], counted[i] = f.value[i], f.error[i], 1 if f.value[i] != 1 else 0
+            for i in range(b.n * b.careful):
+                ccf.grid[i], ccf.mesh[i] = f.grid[i], 1
+        elif r.active and seen > 2:
+            round_lanes(b, ccf, r, stepped, NULL)
+            extend(b, f, stepped, 1 / r.power, ccf, counted)
         else:
-            r.active &= seen > 2
-            extend(n, f, r, ccf, counted)
+            extend(b, f, NULL, 0, ccf, counted)
 
 
-cdef void extend(Py_ssize_t n, const Lanes* f, Rounding r, Lanes* ccf, Out counted) noexcept nogil:
+cdef void extend(Block* b, const Lanes* f, const double* stepped, double step, Lanes* ccf, Out counted) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double x, error, grid, stepped, step = 1 / r.power, fine = boundary_grid(r)
-    cdef bint due
-    for i in range(n):
-        x, error, grid = ccf.value[i], ccf.error[i], ccf.grid[i]
-        if r.active:
-            stepped = settled(x, (error + 2 * U) * x, min(grid, fine), 0, r)
-            due = (f.value[i] != 1) & (counted[i] > 1)
-            x, error, grid = stepped if due else x, U if due else error, step if due else grid
-        ccf.value[i], ccf.error[i], ccf.grid[i] = x * f.value[i], error + f.error[i] + U, grid * f.grid[i]
+    cdef double x, error, instead
+    cdef bint due, rounds = stepped != NULL
+    stepped = stepped if rounds else ZEROS
+    cdef double after = 1 if rounds else FACTOR_COUNT
+    for i in range(b.n * b.careful):
+        x = ccf.grid[i]
+        ccf.grid[i] = (step if (f.value[i] != 1) & (counted[i] > after) else x) * f.grid[i]
+    for i in range(b.n):
+        x, error, instead = ccf.value[i], ccf.error[i], stepped[i]
+        due = (f.value[i] != 1) & (counted[i] > after)
+        ccf.value[i], ccf.error[i] = (instead if due else x) * f.value[i], (U if due else error) + f.error[i] + U
         counted[i] += 1 if f.value[i] != 1 else 0
 
 
@@ -53,8 +58,8 @@ cdef void ccf_kernel(Block* b, Parameters* p) noexcept nogil:
         if which == 0 or not (b.fixed[name] and b.x[name][0] == 1):
             load(b, <Name>name, &lanes[which])
             factors.of[which] = &lanes[which]
-    combine(b.n, p, &factors, &ccf)
-    round_lanes(b.n, &ccf, p.at[<int>CCF], b.out[<int>CCF])
+    combine(b, p, &factors, &ccf)
+    round_lanes(b, &ccf, p.at[<int>CCF], b.out[<int>CCF], NULL)
 
 
 cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lanes* ctl, Lanes* cpl) noexcept nogil:
@@ -62,12 +67,12 @@ cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lan
         supply(b, side.supplied_ctl, side.ctl, ctl)
     else:
         liquid_ctl(b, p, liquid, b.x[<int>side.t], ctl)
-        round_and_carry(b.n, ctl, p.at[<int>side.ctl], b.out[<int>side.ctl])
+        round_and_carry(b, ctl, p.at[<int>side.ctl], b.out[<int>side.ctl])
     if b.x[<int>side.supplied_cpl]:
         supply(b, side.supplied_cpl, side.cpl, cpl)
     else:
         liquid_cpl(b, p, liquid, b.x[<int>side.t], b.x[<int>side.p], cpl)
-        round_and_carry(b.n, cpl, p.at[<int>side.cpl], b.out[<int>side.cpl])
+        round_and_carry(b, cpl, p.at[<int>side.cpl], b.out[<int>side.cpl])
 
 
 cdef void supply(Block* b, Name supplied, Name output, Lanes* factor) noexcept nogil:
@@ -82,7 +87,7 @@ cdef void indicated_volume(Block* b, Name k_factor, Lanes* iv) noexcept nogil:
     elif b.x[<int>PULSES]:
         load(b, PULSES, &pulses)
         load(b, k_factor, &k)
-        divide(b.n, &pulses, &k, iv)
+        divide(b, &pulses, &k, iv)
     else:
         between_readings(b, iv, b.state)
 
@@ -107,22 +112,29 @@ cdef void between_readings(Block* b, Lanes* iv, Out state) noexcept nogil:
         iv.value[i], iv.error[i], iv.grid[i], iv.mesh[i] = volume, error if volume > 0 else 0, grid, 1
 
 
-cdef void sediment_factor(Block* b, Lanes* csw) noexcept nogil:
+cdef void sediment_factor(Block* b, Rounding r, Lanes* csw) noexcept nogil:
+    """Its ties are so common that they are settled at once, as those of Cts are."""
     cdef Py_ssize_t i
     cdef const double* sw = b.x[<int>SW]
     cdef const double* sw_grid = b.grid[<int>SW]
-    cdef double value
+    cdef Rows shown, steps
+    cdef double lean, fine = min(1e-8, boundary_grid(r))
+    if r.carried:
+        for i in range(b.n):
+            lean = -beyond_decimals(sw[i], 1e6)
+            shown[i] = settled(1 - 0.01 * sw[i], 6 * U, fine - 0.01 * fabs(lean), lean, r)
+        fill(b.n * b.careful, 1 / r.power, steps)
+        carry(b, shown, steps, csw)
+        return
     for i in range(b.n):
-        value = one_only_if_exact((100 - sw[i]) * 0.01, sw[i])
-        csw.value[i], csw.error[i], csw.mesh[i] = value, 8 * U / max(value, U), 1
-        # Its ties are common enough to be worth settling in the first pass.
-        csw.grid[i] = 0.01 * min(max(sw_grid[i], 1e-4 if beyond_decimals(sw[i], 1e4) == 0 else 0.0), 1.0)
+        csw.value[i] = one_only_if_exact((100 - sw[i]) * 0.01, sw[i])
+        csw.error[i], csw.grid[i], csw.mesh[i] = 8 * U / max(csw.value[i], U), 0.01 * min(sw_grid[i], 1.0), 1
 
 
 cdef void standard_volume(Block* b, Parameters* p, Lanes* iv, Lanes* factor, Name name) noexcept nogil:
     cdef Lanes volume
-    multiply(b.n, iv, factor, &volume)
-    round_lanes(b.n, &volume, p.at[<int>name], b.out[<int>name])
+    multiply(b, iv, factor, &volume)
+    round_lanes(b, &volume, p.at[<int>name], b.out[<int>name], NULL)
 
 
 cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
@@ -135,22 +147,21 @@ cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
     load(b, MF, &mf)
     standard_volume(b, p, &iv, &mf, TOTAL_VOLUME)
     factors.of[:] = [&mf, NULL, NULL, &cpl, &ctl, NULL]
-    combine(b.n, p, &factors, &ccf)
-    round_and_carry(b.n, &ccf, p.at[<int>CCF], b.out[<int>CCF])
+    combine(b, p, &factors, &ccf)
+    round_and_carry(b, &ccf, p.at[<int>CCF], b.out[<int>CCF])
     standard_volume(b, p, &iv, &ccf, GSV)
     if any_unlike(b.n, b.x[<int>SW], 0):
-        sediment_factor(b, &csw)
-        round_and_carry(b.n, &csw, p.at[<int>CSW], NULL)
+        sediment_factor(b, p.at[<int>CSW], &csw)
         factors.of[<int>CSW - <int>MF] = &csw
-        combine(b.n, p, &factors, &ccf)
-        round_and_carry(b.n, &ccf, p.at[<int>NET_CCF], NULL)
+        combine(b, p, &factors, &ccf)
+        round_and_carry(b, &ccf, p.at[<int>NET_CCF], NULL)
     standard_volume(b, p, &iv, &ccf, NSV)
 
 
 cdef void corrected_volume(Block* b, Parameters* p, Lanes* indicated, Lanes* ccf, Name name, Lanes* volume) noexcept nogil:
     cdef Py_ssize_t i
-    multiply(b.n, indicated, ccf, volume)
-    round_and_carry(b.n, volume, p.at[<int>name], NULL)
+    multiply(b, indicated, ccf, volume)
+    round_and_carry(b, volume, p.at[<int>name], NULL)
     for i in range(b.n):
         volume.value[i] = volume.value[i] if volume.value[i] > 1e-100 else NAN  # the oracle refuses a zero
 
@@ -175,22 +186,22 @@ cdef void meter_factor_kernel(Block* b, Parameters* p) noexcept nogil:
         prover_cps(b, p, &cps)
         factors.of[:] = [NULL, &first, &cps, &cpl, &ctl, NULL]
     liquid_factors(b, p, &liquid, prover, &ctl, &cpl)
-    combine(b.n, p, &factors, &ccf)
-    round_and_carry(b.n, &ccf, p.at[<int>PROVER_CCF], b.out[<int>PROVER_CCF])
+    combine(b, p, &factors, &ccf)
+    round_and_carry(b, &ccf, p.at[<int>PROVER_CCF], b.out[<int>PROVER_CCF])
     load(b, BASE_VOLUME, &first)
     corrected_volume(b, p, &first, &ccf, PROVER_VOLUME, &prover_volume)
 
     liquid_factors(b, p, &liquid, meter, &ctl, &cpl)
     factors.of[:] = [NULL, NULL, NULL, &cpl, &ctl, NULL]
-    combine(b.n, p, &factors, &ccf)
-    round_and_carry(b.n, &ccf, p.at[<int>METER_CCF], b.out[<int>METER_CCF])
+    combine(b, p, &factors, &ccf)
+    round_and_carry(b, &ccf, p.at[<int>METER_CCF], b.out[<int>METER_CCF])
     if b.out[<int>MF]:
         indicated_volume(b, NOMINAL_K, &first)
         corrected_volume(b, p, &first, &ccf, METER_VOLUME, &meter_volume)
-        divide(b.n, &prover_volume, &meter_volume, &first)
-        round_lanes(b.n, &first, p.at[<int>MF], b.out[<int>MF])
+        divide(b, &prover_volume, &meter_volume, &first)
+        round_lanes(b, &first, p.at[<int>MF], b.out[<int>MF], NULL)
     if b.out[<int>K_FACTOR]:
         load(b, PULSES, &first)
-        multiply(b.n, &first, &ccf, &meter_volume)
-        divide(b.n, &meter_volume, &prover_volume, &first)
-        round_lanes(b.n, &first, p.at[<int>K_FACTOR], b.out[<int>K_FACTOR])
+        multiply(b, &first, &ccf, &meter_volume)
+        divide(b, &meter_volume, &prover_volume, &first)
+        round_lanes(b, &first, p.at[<int>K_FACTOR], b.out[<int>K_FACTOR], NULL)

@@ -69,17 +69,19 @@ cdef inline double beyond_decimals(double x, double power) noexcept nogil:
     return x - n / power
 
 
+cdef inline double at_step(double x, Rounding r) noexcept nogil:
+    """An input taken to a step, with never a doubt: doubles compare as the short decimals that they stand for."""
+    cdef double size = fabs(x)
+    cdef double half = nearest(size * r.scale - 0.5) + 0.5
+    return copysign(steps_as_double(off_the_half(half, size - steps_as_double(half, r), r), r), x)
+
+
 cdef const double* to_step(Py_ssize_t n, const double* x, Rounding r, Out space) noexcept nogil:
-    """Inputs taken to a step, with never a doubt: doubles compare as the short decimals that they stand for."""
     cdef Py_ssize_t i
-    cdef double size, y, half
     if not r.active:
         return x
     for i in range(n):
-        size = fabs(x[i])
-        y = size * r.scale
-        half = nearest(y - 0.5) + 0.5
-        space[i] = copysign(steps_as_double(off_the_half(half, size - steps_as_double(half, r), r), r), x[i])
+        space[i] = at_step(x[i], r)
     return space
 
 

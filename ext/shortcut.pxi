@@ -1,9 +1,19 @@
 # A public function's way past the array machinery, for a call with plain numbers.
 
-cimport cython
-from cpython.dict cimport PyDict_GetItem, PyDict_Next
 from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.ref cimport PyObject
+from cpython.tuple cimport PyTuple_GET_ITEM
+
+cdef extern from "Python.h":
+    """
+    static void take_vectorcalls(PyObject* self, void* entry) {
+        Py_TYPE(self)->tp_vectorcall_offset = (char*)entry - (char*)self;
+        Py_TYPE(self)->tp_flags |= Py_TPFLAGS_HAVE_VECTORCALL;
+    }
+    """
+    void take_vectorcalls(object self, void* entry)
+    Py_ssize_t PyVectorcall_NARGS(size_t flags)
+    object PyObject_Vectorcall(object function, PyObject** args, size_t flags, PyObject* keywords)
 
 cdef enum:
     MAX_FORMS = 256  # remembered for each function
@@ -11,74 +21,82 @@ cdef enum:
 
 @cython.final
 cdef class Form:
-    """How calls of one form are served: each number's place among the inputs, and the other inputs."""
+    """A block of one row, kept ready for the calls of one form. The GIL guards it."""
 
     cdef Kernel kernel
-    cdef int places[MAX_INPUTS]
-    cdef double fixed[MAX_INPUTS]
     cdef object package
+    cdef Block block
+    cdef int places[MAX_INPUTS]  # of each number in the call, among the kernel's inputs
+    cdef double values[MAX_INPUTS]
+    cdef double stepped[MAX_INPUTS]
+    cdef double grids[MAX_INPUTS]
+    cdef double results[MAX_OUTPUTS]
+    cdef double state
 
-    def __init__(self, Kernel kernel, list places, list fixed, package):
-        self.kernel, self.package = kernel, package
+    def __init__(self, Kernel kernel not None, list places, list values, package):
+        self.kernel, self.package, self.block.n, self.block.state = kernel, package, 1, &self.state
         for j, place in enumerate(places):
             self.places[j] = place
-        for j, value in enumerate(fixed):
-            self.fixed[j] = value
+        for j in range(kernel.input_count):
+            self.values[j] = values[j]
+        for j in range(kernel.output_count):
+            self.block.out[kernel.outputs[j]] = &self.results[j]
+
+    cdef bint work(self, const double* numbers, int count) noexcept:
+        """False if there is more to say than the results."""
+        cdef unsigned char status
+        cdef int j, careful
+        for j in range(count):
+            self.values[self.places[j]] = numbers[j]
+        for careful in range(2):
+            status, self.block.careful = 0, careful
+            for j in range(self.kernel.input_count):
+                if not inside(self.values[j], self.kernel.limits(j)):
+                    return False
+                self.kernel.present(&self.block, j, &self.values[j], &self.stepped[j], &self.grids[j] if careful else NULL)
+            self.kernel.work(&self.block, &status)
+            if status != DOUBT:
+                break
+        return status == 0
 
 
 @cython.final
 cdef class Shortcut:
     """Calls `general`, unless the call has a `Form` and the kernel has nothing to add to its results.
 
-    The form of a call is everything about it but the values of its floats and ints. `find_form`
-    is asked once for each, and may say None.
+    The form of a call is everything about it but the values of its numbers. `find_form` is asked
+    once for each, and may say None.
     """
 
     cdef object general, find_form
-    cdef frozenset settings  # keywords whose number belongs to the form
+    cdef frozenset settings  # keywords whose value, whatever it is, belongs to the form
     cdef dict forms
+    cdef tuple last_parts
+    cdef Form last_form
+    cdef void* entry
     cdef dict __dict__
 
     def __init__(self, general, find_form, frozenset settings):
-        self.general, self.find_form, self.settings, self.forms = general, find_form, settings, {}
+        self.general, self.find_form, self.settings = general, find_form, settings
+        self.forms, self.last_parts, self.entry = {}, (), <void*>call_shortcut
+        take_vectorcalls(self, &self.entry)
 
     def __call__(self, *args, **kwargs):
-        cdef double numbers[MAX_INPUTS]
-        cdef double values[MAX_INPUTS]
-        cdef double results[MAX_OUTPUTS]
-        cdef int j, count = 0
-        cdef Py_ssize_t at = 0
-        cdef PyObject* name
-        cdef PyObject* given
-        cdef list parts = []
-        cdef Form form
-        if len(args) + len(kwargs) > MAX_INPUTS:
-            return self.general(*args, **kwargs)
-        for value in args:
-            parts.append(as_part(value, numbers, &count))
-        parts.append(Ellipsis)
-        while PyDict_Next(kwargs, &at, &name, &given):
-            value = <object>given
-            parts.append(<object>name)
-            parts.append((type(value), value) if <object>name in self.settings else as_part(value, numbers, &count))
-        key = tuple(parts)
+        return self.general(*args, **kwargs)
+
+    cdef Form look_up(self, tuple parts, PyObject** args, Py_ssize_t positional, tuple names):
         try:
-            form = self.forms[key]
-        except TypeError:  # an array
-            form = None
+            form = self.forms[parts]
+        except TypeError:  # a setting that cannot be hashed
+            return None
         except KeyError:
             if len(self.forms) >= MAX_FORMS:
                 self.forms.clear()
-            form = self.forms[key] = self.find_form(args, kwargs)
-        if form is not None:
-            memcpy(values, form.fixed, form.kernel.input_count * sizeof(double))
-            for j in range(count):
-                values[form.places[j]] = numbers[j]
-            if form.kernel.one(values, results):
-                if form.package is None:
-                    return results[0]
-                return form.package([results[j] for j in range(form.kernel.output_count)])
-        return self.general(*args, **kwargs)
+            given = [<object>args[j] for j in range(positional + len(names))]
+            form = self.forms[parts] = self.find_form(tuple(given[:positional]), dict(zip(names, given[positional:])))
+        kept = self.last_parts, self.last_form  # so that nothing is freed, and no code runs, between the two
+        self.last_parts, self.last_form = parts, form
+        return form
 
     def __reduce__(self):
         return self.__qualname__
@@ -87,17 +105,40 @@ cdef class Shortcut:
         return f"<function {self.__module__}.{self.__qualname__}>"
 
 
-cdef list UNHASHABLE = []
+cdef object call_shortcut(Shortcut self, PyObject** args, size_t flags, PyObject* keywords):
+    """By the vectorcall protocol, since a dict of the keywords would cost as much as all the rest."""
+    cdef double numbers[MAX_INPUTS]
+    cdef PyObject* parts[MAX_INPUTS + 1]
+    cdef tuple names = <tuple>keywords if keywords else ()
+    cdef Py_ssize_t j, positional = PyVectorcall_NARGS(flags), size = positional + len(names)
+    cdef int count = 0
+    cdef Form form = self.last_form
+    cdef bint as_last = size + 1 == len(self.last_parts)
+    if size > MAX_INPUTS:
+        return PyObject_Vectorcall(self.general, args, flags, keywords)
+    parts[size] = <PyObject*>names
+    for j in range(size):
+        value, parts[j] = <object>args[j], args[j]
+        if isinstance(value, float):
+            numbers[count], count, parts[j] = PyFloat_AS_DOUBLE(value), count + 1, <PyObject*>float
+        elif value is None or type(value) is str:
+            pass
+        elif j >= positional and names[j - positional] in self.settings and type(value) is not bool:
+            pass
+        elif type(value) is int and -1e13 < value < 1e13:
+            numbers[count], count, parts[j] = value, count + 1, <PyObject*>float
+        else:
+            return PyObject_Vectorcall(self.general, args, flags, keywords)
+    for j in range(size + 1):
+        as_last = as_last and parts[j] == PyTuple_GET_ITEM(self.last_parts, j)
+    if not as_last:
+        form = self.look_up(tuple([<object>parts[j] for j in range(size + 1)]), args, positional, names)
+    if form is None or not form.work(numbers, count):
+        return PyObject_Vectorcall(self.general, args, flags, keywords)
+    return form.results[0] if form.package is None else form.package(copied(form.results, form.kernel.output_count))
 
 
-cdef inline object as_part(value, double* numbers, int* count):
-    if isinstance(value, float):
-        numbers[count[0]] = PyFloat_AS_DOUBLE(value)
-    elif type(value) is int and -1e13 < value < 1e13:
-        numbers[count[0]] = value
-    elif value is None or type(value) is str:
-        return value
-    else:
-        return UNHASHABLE  # and so not kept alive by the cache
-    count[0] += 1
-    return float
+cdef list copied(const double* results, int count):
+    cdef double own[MAX_OUTPUTS]  # taken before any allocation, during which another thread could run
+    memcpy(own, results, count * sizeof(double))
+    return [own[j] for j in range(count)]

@@ -60,8 +60,8 @@ cdef void prover_cts(Block* b, Rounding r, Lanes* cts) noexcept nogil:
     else:
         shell_lanes(b, PROVER_T, AREA_GAMMA, &cylinder)
         shell_lanes(b, ROD_T, ROD_ALPHA, &rod)
-        multiply(b.n, &cylinder, &rod, cts)
-    round_and_carry(b.n, cts, r, b.out[<int>PROVER_CTS])
+        multiply(b, &cylinder, &rod, cts)
+    round_and_carry(b, cts, r, b.out[<int>PROVER_CTS])
 
 
 cdef void shell_lanes(Block* b, Name temperature, Name expansion, Lanes* v) noexcept nogil:
@@ -72,7 +72,7 @@ cdef void shell_lanes(Block* b, Name temperature, Name expansion, Lanes* v) noex
     cdef const double* t_grid = b.grid[<int>temperature]
     cdef const double* coefficient_grid = b.grid[<int>expansion]
     cdef const double* base_grid = b.grid[<int>BASE]
-    inexact(b.n, 2 * CTS_ERROR, v)
+    inexact(b, 2 * CTS_ERROR, v)
     for i in range(b.n):
         v.value[i] = one_only_if_exact(shell_factor(t[i], coefficient[i], base[i]), (t[i] - base[i]) * coefficient[i])
         v.grid[i] = min(min(t_grid[i], base_grid[i]) * coefficient_grid[i], 1.0)
@@ -83,7 +83,7 @@ cdef void prover_cps(Block* b, Parameters* p, Lanes* cps) noexcept nogil:
     cdef const double* pressure = b.x[<int>PROVER_P]
     cdef double* shown = b.out[<int>PROVER_CPS]
     cdef Rounding r = p.at[<int>PROVER_CPS]
-    cdef double steps[ROWS]
+    cdef Rows steps
     cdef bint measured = b.x[<int>DIAMETER] != NULL and b.x[<int>WALL] != NULL and b.x[<int>MODULUS] != NULL
     if measured:
         round_cps(b, PROVER_P, p.cps, r, shown, b.state)
@@ -92,9 +92,9 @@ cdef void prover_cps(Block* b, Parameters* p, Lanes* cps) noexcept nogil:
         refuse_outside(b.n, pressure, Range(0, 0), b.state)
     if r.carried or not measured:
         fill(b.n, 1 / r.power, steps)
-        carry(b.n, shown, steps, cps)
+        carry(b, shown, steps, cps)
         return
-    inexact(b.n, 18 * U, cps)
+    inexact(b, 18 * U, cps)
     for i in range(b.n):
         cps.value[i] = one_only_if_exact(
             1 + pressure[i] * b.x[<int>DIAMETER][i] / (b.x[<int>MODULUS][i] * b.x[<int>WALL][i]), pressure[i]

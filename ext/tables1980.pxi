@@ -14,12 +14,12 @@ cdef struct Coefficients:
 
 # A liquid as the equations need it, from its density at base.
 cdef struct Liquid:
-    double base[ROWS]
-    double alpha[ROWS]
-    double density[ROWS]  # 1980: at 15 C, as Table 54 takes it. 2004: 1/r*^2
-    double at_base[ROWS]  # Ctl at the base, if `rebased`
-    double error[ROWS]  # 2004 only
-    double state[ROWS]  # of finding the density at 15 C or 60 F
+    Rows base
+    Rows alpha
+    Rows density  # 1980: at 15 C, as Table 54 takes it. 2004: 1/r*^2
+    Rows at_base  # Ctl at the base, if `rebased`
+    Rows error  # 2004 only
+    Rows state  # of finding the density at 15 C or 60 F
     bint rebased  # some row's base is not the tables' own
 
 
@@ -57,17 +57,17 @@ cdef struct Table53:  # one problem in each row: r x Ctl x Cpl = observed
     const double* t
     const double* p  # NULL if no row is under pressure
     const double* special_alpha  # zeros, unless the product is special
-    double k0[ROWS]
-    double k1[ROWS]
-    double k2[ROWS]
+    Rows k0
+    Rows k1
+    Rows k2
 
 
 cdef void newton_steps(Py_ssize_t n, Table53* s, const double* r, Hydrocarbon h, Out change) noexcept nogil:
     """The relative change that Newton's method makes to r. It has the sign of observed - r Ctl Cpl."""
     cdef Py_ssize_t i
     cdef double inverse, d, growth, ctl, slope
-    cdef double relaxed[ROWS]  # 1/Cpl
-    cdef double softening[ROWS]  # its derivative by ln r
+    cdef Rows relaxed  # 1/Cpl
+    cdef Rows softening  # its derivative by ln r
     if s.p:
         for i in range(n):
             inverse = 1 / r[i]
@@ -96,11 +96,11 @@ cdef void choose_groups(
     cdef Py_ssize_t i
     cdef int j, side
     cdef double edge, under, over
-    cdef double at[ROWS]
-    cdef double change[2][ROWS]
+    cdef Rows at
+    cdef Rows change[2]
     cdef Groups g = h.groups
     cdef Coefficients c
-    cdef double doubts[ROWS]  # 0 or NaN
+    cdef Rows doubts  # 0 or NaN
     fill(n, 0, doubts)
     for j in range(g.count - 1, 0, -1):
         edge = g.edge[j]
@@ -128,9 +128,9 @@ cdef void solve_table_53(
     """The density at 15 C and its unrounded alpha. `p` may be NULL."""
     cdef Py_ssize_t i, moving, n = b.n
     cdef int _
-    cdef double low[ROWS]
-    cdef double high[ROWS]
-    cdef double change[ROWS]
+    cdef Rows low
+    cdef Rows high
+    cdef Rows change
     cdef double x, bottom, top
     cdef bint held
     cdef Range own = h.densities, pressed_limits = h.f_densities
@@ -168,17 +168,19 @@ cdef void solve_table_53(
         alpha[i] = alpha_of(1 / r[i], Coefficients(s.k0[i], s.k1[i], s.k2[i], 0)) + s.special_alpha[i]
 
 
-cdef void describe_1980(Block* b, Parameters* p, bint for_cpl, Liquid* liquid) noexcept nogil:
+cdef void describe_1980(Block* b, Parameters* p, bint for_ctl, bint for_cpl, Liquid* liquid) noexcept nogil:
     cdef Py_ssize_t i, n = b.n
     cdef Hydrocarbon* h = &p.hydrocarbon
     cdef Groups g = h.groups
     cdef Rounding r = p.at[<int>ALPHA]
-    cdef double own_base = h.table_base, curvature = h.curvature, x, gap
-    cdef double solved[ROWS]
-    cdef double unused[ROWS]
-    cdef bint exact
-    step_into(n, b.x[<int>BASE], p.at[<int>T_STEP], liquid.base)
-    liquid.rebased = any_unlike(n, liquid.base, own_base)
+    cdef double own_base = h.table_base, curvature = h.curvature, x, gap, error
+    cdef Rows solved
+    cdef Rows unused
+    liquid.rebased = any_unlike(1 if b.fixed[<int>BASE] else n, b.x[<int>BASE], own_base)
+    if liquid.rebased:
+        step_into(n, b.x[<int>BASE], p.at[<int>T_STEP], liquid.base)
+    else:
+        fill(n, own_base, liquid.base)
     fill(n, 0, liquid.state)
     if g.count or for_cpl:
         step_into(n, b.x[<int>DENSITY], p.at[<int>DENSITY_STEP], liquid.density)
@@ -188,20 +190,24 @@ cdef void describe_1980(Block* b, Parameters* p, bint for_cpl, Liquid* liquid) n
                 x = solved[i]
                 liquid.density[i] = liquid.density[i] if liquid.base[i] == own_base else x
                 liquid.state[i] = 0 if liquid.base[i] == own_base else liquid.state[i]
+    for i in range(n if g.count and for_ctl else 0):
+        solved[i] = alpha_of(1 / liquid.density[i], coefficients(liquid.density[i], g))
+    if not for_ctl:
+        return
     if not g.count:
         step_into(n, b.x[<int>LIQUID_ALPHA], r, liquid.alpha)
     elif not r.active:
-        for i in range(n):
-            liquid.alpha[i] = alpha_of(1 / liquid.density[i], coefficients(liquid.density[i], g))
+        memcpy(liquid.alpha, solved, n * sizeof(double))
+    elif not b.careful:
+        to_rounded(n, solved, ERROR_1980, r, liquid.alpha)
     else:
         # For r in tenths, r^2 (alpha - a boundary) is a multiple of 1e-10, and r^2 is under 2e6.
         # An exact r leaves alpha good to 40 U. Lube of 800 kg/m3 is such a tie.
-        exact = not liquid.rebased
+        error = ERROR_1980 if liquid.rebased else 40 * U
+        gap = 0 if liquid.rebased or r.power > 1e7 else 5e-17
         for i in range(n):
-            x = liquid.density[i]
-            gap = 5e-17 if exact & (beyond_decimals(x, 10) == 0) & (r.power <= 1e7) else 0
-            x = alpha_of(1 / x, coefficients(x, g))
-            liquid.alpha[i] = settled(x, x * (40 * U if exact else ERROR_1980), gap, 0, r)
+            x = solved[i]
+            liquid.alpha[i] = settled(x, x * error, gap if beyond_decimals(liquid.density[i], 10) == 0 else 0, 0, r)
     if liquid.rebased:
         for i in range(n):
             liquid.at_base[i] = ctl_15(liquid.alpha[i] * (liquid.base[i] - own_base), curvature)
@@ -216,29 +222,27 @@ cdef void ctl_1980(
     Block* b, Parameters* p, Liquid* liquid, const double* given_t, Lanes* ctl, Out state
 ) noexcept nogil:
     cdef Py_ssize_t i, n = b.n
-    cdef Hydrocarbon h = p.hydrocarbon
-    cdef double space[ROWS]
+    cdef Hydrocarbon* h = &p.hydrocarbon
+    cdef Rows space
     cdef const double* t = to_step(n, given_t, p.at[<int>T_STEP], space)
     cdef const double* density = b.x[<int>DENSITY]
-    cdef double r, hottest
+    cdef double x, coldest = h.printed_from, own_base = h.table_base, curvature = h.curvature
+    cdef double light = h.printed_to_densities[0], heavy = h.printed_to_densities[1]
+    cdef double first_top = h.printed_to[0], second_top = h.printed_to[1], last_top = h.printed_to[2]
+    cdef Range temperatures = h.temperatures, densities = h.densities
     for i in range(n):
-        ctl.value[i] = ctl_15(liquid.alpha[i] * (t[i] - h.table_base), h.curvature)
-    if liquid.rebased:
-        for i in range(n):
-            ctl.value[i] /= liquid.at_base[i]
-    for i in range(n):
+        ctl.value[i] = ctl_15(liquid.alpha[i] * (t[i] - own_base), curvature)
+    for i in range(n if liquid.rebased else 0):
+        ctl.value[i] /= liquid.at_base[i]
+    for i in range(n if liquid.rebased or not p.at[<int>CTL].carried else 0):
         ctl.value[i] = in_doubt_with(one_only_if_exact(ctl.value[i], t[i] - liquid.base[i]), ctl.value[i])
-    inexact(n, ERROR_1980, ctl)
+    inexact(b, ERROR_1980, ctl)
     for i in range(n):
-        state[i] = flagged(state[i], t[i] < h.printed_from, CAUTION)
-        state[i] = flagged(state[i], outside(given_t[i], h.temperatures), REFUSED)
-    if h.groups.count:
-        for i in range(n):
-            r = liquid.density[i]
-            hottest = h.printed_to[1] if r > h.printed_to_densities[0] else h.printed_to[0]
-            hottest = h.printed_to[2] if r > h.printed_to_densities[1] else hottest
-            state[i] = flagged(max(state[i], liquid.state[i]), t[i] > hottest, CAUTION)
-            state[i] = flagged(state[i], (liquid.base[i] == h.table_base) & outside(density[i], h.densities), REFUSED)
+        state[i] = flagged(flagged(state[i], t[i] < coldest, CAUTION), outside(given_t[i], temperatures), REFUSED)
+    for i in range(n if h.groups.count else 0):
+        x = last_top if liquid.density[i] > heavy else (second_top if liquid.density[i] > light else first_top)
+        x = flagged(max(state[i], liquid.state[i]), t[i] > x, CAUTION)
+        state[i] = flagged(x, (liquid.base[i] == own_base) & outside(density[i], densities), REFUSED)
 
 
 cdef void compressibility_1980(
@@ -248,7 +252,7 @@ cdef void compressibility_1980(
     """Per kPa. Where the pressure is pe it is 0, and nothing is refused."""
     cdef Py_ssize_t i, n = b.n
     cdef Hydrocarbon h = p.hydrocarbon
-    cdef double spaces[4][ROWS]
+    cdef Rows spaces[4]
     cdef const double* density = b.x[<int>DENSITY]
     cdef const double* t = to_step(n, given_t, p.at[<int>COMPRESSIBILITY_T_STEP], spaces[0])
     cdef const double* millionths
@@ -285,9 +289,9 @@ cdef void base_density_1980(
 ) noexcept nogil:
     cdef Py_ssize_t i, n = b.n
     cdef Hydrocarbon h = p.hydrocarbon
-    cdef double spaces[3][ROWS]
-    cdef double r[ROWS]
-    cdef double alpha[ROWS]
+    cdef Rows spaces[3]
+    cdef Rows r
+    cdef Rows alpha
     cdef const double* given_t = b.x[<int>T]
     cdef const double* t = to_step(n, given_t, p.at[<int>T_STEP], spaces[0])
     cdef const double* base = to_step(n, b.x[<int>BASE], p.at[<int>T_STEP], spaces[1])
@@ -304,4 +308,4 @@ cdef void base_density_1980(
         result.value[i] = as_observed if (t[i] == base[i]) & (pressure[i] == 0) else at_base
         excluded = (pressure[i] != 0) & (outside(given_t[i], h.f_temperatures) | outside(pressure[i], h.f_pressures))
         state[i] = flagged(state[i], excluded | outside(given_t[i], h.temperatures), REFUSED)
-    inexact(n, ERROR_1980, result)
+    inexact(b, ERROR_1980, result)

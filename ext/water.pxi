@@ -70,8 +70,8 @@ cdef void check_difference(Block* b, double limit, Out rho, Out state) noexcept 
 
 cdef void ctdw_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double rho1[ROWS]
-    cdef double rho2[ROWS]
+    cdef Rows rho1
+    cdef Rows rho2
     cdef Out ctdw = b.out[<int>CTDW]
     cdef Rounding r = p.at[<int>CTDW]
     density_pair(b, p, rho1, rho2)
@@ -81,8 +81,8 @@ cdef void ctdw_kernel(Block* b, Parameters* p) noexcept nogil:
 
 cdef void cc_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double rho1[ROWS]
-    cdef double rho2[ROWS]
+    cdef Rows rho1
+    cdef Rows rho2
     cdef const double* t1 = b.x[<int>T1]
     cdef const double* t2 = b.x[<int>T2]
     cdef const double* alpha1 = b.x[<int>ALPHA1]
@@ -104,15 +104,15 @@ cdef void cc_kernel(Block* b, Parameters* p) noexcept nogil:
 
 cdef void water_ctl(Block* b, Parameters* p, const double* t, Lanes* ctl) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double at_t[ROWS]
-    cdef double at_base[ROWS]
+    cdef Rows at_t
+    cdef Rows at_base
     water_densities(b.n, t, p, p.at[<int>RHO], at_t)
     water_densities(b.n, b.x[<int>BASE], p, p.at[<int>RHO], at_base)
     refuse_outside(b.n, t, p.water.temperatures, b.state)
     refuse_outside(b.n, b.x[<int>BASE], p.water.temperatures, b.state)
     for i in range(b.n):
         ctl.value[i] = at_t[i] / at_base[i]
-    inexact(b.n, CC_ERROR, ctl)
+    inexact(b, CC_ERROR, ctl)
 
 
 cdef void water_compressibility(
@@ -120,10 +120,11 @@ cdef void water_compressibility(
 ) noexcept nogil:
     """Per kPa, within 64 U: Table 2 as a sum of ramps, or Kell's equation."""
     cdef Py_ssize_t i, row
-    cdef double start, width, slope, table_from = water.table_2_t[0]
+    cdef double start, width, slope, value, worst
+    cdef double kell_below = INFINITY if water.by_kell else water.table_2_t[0]
+    cdef double warn_below = -INFINITY if water.by_kell else water.table_2_t[0]
     cdef Rational kell = water.kell
     cdef Range limits = water.compressibility_temperatures
-    cdef bint by_kell = water.by_kell, pressed
     fill(n, water.table_2_first, f)
     for row in range(TABLE_2_ROWS - 1):
         start, slope = water.table_2_t[row], water.table_2_slope[row]
@@ -131,7 +132,6 @@ cdef void water_compressibility(
         for i in range(n):
             f[i] += slope * min(max(t[i] - start, 0.0), width)
     for i in range(n):
-        pressed = above_pe[i] > 0
-        f[i] = (rational(t[i], kell) if by_kell | (t[i] < table_from) else f[i]) if pressed else 0
-        state[i] = flagged(state[i], pressed & (not by_kell) & (t[i] < table_from), CAUTION)
-        state[i] = flagged(state[i], pressed & outside(t[i], limits), REFUSED)
+        value = polynomial(t[i], kell) / (1 + kell.q * t[i]) if t[i] < kell_below else f[i]
+        worst = flagged(flagged(0, t[i] < warn_below, CAUTION), outside(t[i], limits), REFUSED)
+        f[i], state[i] = value if above_pe[i] > 0 else 0, max(state[i], worst if above_pe[i] > 0 else 0.0)

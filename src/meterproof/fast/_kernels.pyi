@@ -18,11 +18,8 @@ class Kernel:
         self, name: str, parameters: dict[str, Any], inputs: list[dict[str, Any]], outputs: list[int]
     ) -> None: ...
     def run(
-        self,
-        inputs: list[float | NDArray[np.float64]],
-        outputs: list[NDArray[np.float64]],
-        status: NDArray[np.uint8],
-    ) -> int: ...
+        self, inputs: list[float | NDArray[np.float64]], outputs: list[NDArray[np.float64]]
+    ) -> bytes | None: ...
 
 class Form:
     def __init__(

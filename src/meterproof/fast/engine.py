@@ -1,9 +1,12 @@
 """Runs a plan over arrays: in pieces, on threads, with the oracle for the few rows left in doubt."""
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,8 @@ from meterproof.fast.builds import kernels
 from meterproof.fast.operands import Doubles, Operand
 from meterproof.fast.plan import Plan, Verdict
 
-PIECE = 1 << 19  # rows that a thread takes at a time, and between which Ctrl-C is seen
+# Rows that a thread takes at a time: enough to repay the thread, few enough to see Ctrl-C soon.
+SMALLEST_PIECE, LARGEST_PIECE = 1 << 17, 1 << 21
 BUFFER = 1 << 14  # rows that are cast or gathered at a time, where the layout calls for it
 CAUTION, DOUBT, REFUSED = map(int, (kernels.Status.CAUTION, kernels.Status.DOUBT, kernels.Status.REFUSED))
 
@@ -34,7 +38,6 @@ class Tally:
 class Findings:
     refused: Tally = field(default_factory=Tally)
     cautioned: Tally = field(default_factory=Tally)
-    by_oracle: int = 0
 
 
 def usable_cores() -> int:
@@ -53,67 +56,72 @@ def run(
     plan: Plan, operands: Sequence[Operand], outputs: Sequence[Doubles], threads: int | None = None
 ) -> Findings:
     """Fill `outputs`, which have the broadcast shape and overlap no input. A refused row is NaN."""
-    shape, size = outputs[0].shape, outputs[0].size
-    pieces = [(start, min(start + PIECE, size)) for start in range(0, size, PIECE)]
-    workers = min(threads or usable_cores(), len(pieces))
     findings = Findings()
+    for start, statuses in _statuses(plan, operands, outputs, threads):
+        status = np.frombuffer(statuses, np.uint8)
+        rows = np.flatnonzero(status.view(bool))
+        status = status[rows]
+        rows += start
+        for tally, found in ((findings.refused, status == REFUSED), (findings.cautioned, status == CAUTION)):
+            tally.add(int(np.count_nonzero(found)), int(rows[found.argmax()]))
+        for row in rows[status == DOUBT].tolist():
+            index = unravelled(row, outputs[0].shape)
+            verdict = verdict_at(plan, operands, index)
+            for output, value in zip(outputs, verdict.values, strict=True):
+                output[index] = value
+            findings.refused.add(verdict.error is not None, row)
+            findings.cautioned.add(bool(verdict.warning), row)
+    return findings
 
-    def work(piece: tuple[int, int]) -> list[tuple[int, int, int, NDArray[np.intp]]]:
-        return _run_piece(plan, operands, outputs, piece)
 
-    with ThreadPoolExecutor(max(workers, 1)) as pool:
+def _statuses(
+    plan: Plan, operands: Sequence[Operand], outputs: Sequence[Doubles], threads: int | None
+) -> Iterator[tuple[int, bytes]]:
+    """Run the kernel over every row. Gives each run of rows that has a status, by its first row."""
+    size = outputs[0].size
+    workers = max(min(threads or usable_cores(), size // SMALLEST_PIECE), 1)
+    count = workers * math.ceil(size / workers / LARGEST_PIECE)
+    pieces = [(size * k // count, size * (k + 1) // count) for k in range(count)]
+    work = partial(_run_piece, plan, operands, outputs)
+    if workers == 1:
+        yield from chain.from_iterable(map(work, pieces))
+        return
+    with ThreadPoolExecutor(workers) as pool:
         try:
-            for flagged in (pool.map if workers > 1 else map)(work, pieces):
-                for status, count, first, rows in flagged:
-                    if status != DOUBT:
-                        (findings.refused if status == REFUSED else findings.cautioned).add(count, first)
-                    for row in rows.tolist():
-                        index = unravelled(row, shape)
-                        verdict = verdict_at(plan, operands, index)
-                        for output, value in zip(outputs, verdict.values, strict=True):
-                            output[index] = value
-                        findings.by_oracle += 1
-                        findings.refused.add(verdict.error is not None, row)
-                        findings.cautioned.add(bool(verdict.warning), row)
+            yield from chain.from_iterable(pool.map(work, pieces))
         finally:
             pool.shutdown(cancel_futures=True)
-    return findings
 
 
 def _run_piece(
     plan: Plan, operands: Sequence[Operand], outputs: Sequence[Doubles], piece: tuple[int, int]
-) -> list[tuple[int, int, int, NDArray[np.intp]]]:
-    """For each status found: its count, its first row, and the rows themselves if they are in doubt."""
+) -> list[tuple[int, bytes]]:
     inputs: list[Any] = [
         _doubles(x.values.reshape(1)).item() if x.values.size == 1 else None for x in operands
     ]
     varying = [place for place, value in enumerate(inputs) if value is None]
     arrays = [operands[place].values for place in varying]
-    status = np.empty(piece[1] - piece[0], np.uint8)
+    access: list[Any] = [["readonly", "aligned"]] * len(arrays) + [["writeonly", "aligned"]] * len(outputs)
+    flags: list[Any] = ["external_loop", "buffered", "ranged", "delay_bufalloc"]
     iterator = np.nditer(
         [*arrays, *outputs],
-        ["external_loop", "buffered", "grow_inner", "ranged", "delay_bufalloc"],
-        [["readonly", "aligned"]] * len(arrays) + [["writeonly", "aligned"]] * len(outputs),  # type: ignore[arg-type]
+        flags if any(map(_is_single, arrays)) else [*flags, "grow_inner"],  # widening needs room of its own
+        access,
         [np.float32 if _is_single(array) else np.float64 for array in (*arrays, *outputs)],
         order="C",
         casting="same_kind",
         buffersize=BUFFER,
     )
     iterator.iterrange = piece  # type: ignore[misc]
-    done = seen = 0
+    found, start = [], piece[0]
     with iterator:
         for chunk in iterator:
             vectors: list[Any] = list(chunk) if iterator.nop > 1 else [chunk]
             for place, vector in zip(varying, vectors, strict=False):
                 inputs[place] = _doubles(vector)
-            count = len(vectors[0])
-            seen |= plan.kernel.run(inputs, vectors[len(varying) :], status[done : done + count])
-            done += count
-    found = []
-    for flag in (flag for flag in (CAUTION, DOUBT, REFUSED) if seen & flag):
-        hit = status == flag
-        rows = np.flatnonzero(hit) + piece[0] if flag == DOUBT else np.empty(0, np.intp)
-        found.append((flag, int(np.count_nonzero(hit)), int(hit.argmax()) + piece[0], rows))
+            if statuses := plan.kernel.run(inputs, vectors[len(varying) :]):
+                found.append((start, statuses))
+            start += len(vectors[0])
     return found
 
 

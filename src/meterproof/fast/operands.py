@@ -39,6 +39,8 @@ def operands(plan: Plan, given: Iterable[object]) -> list[Operand]:
 
 
 def _array(item: Input, given: Any) -> NDArray[Any]:
+    if type(given) is int and abs(given) < 2**53:
+        return np.array(given)
     if isinstance(given, str | Decimal | numbers.Rational) and not isinstance(given, np.generic):
         return np.array(given, object)
     if np.ma.isMaskedArray(given):

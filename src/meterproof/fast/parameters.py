@@ -17,6 +17,7 @@ from meterproof.exact.limits import Limits
 from meterproof.exact.real import Real
 from meterproof.exact.rounding import Rounding
 from meterproof.fast.builds import kernels
+from meterproof.inputs import Input
 from meterproof.roundings import Roundings
 from meterproof.rules import FACTORS, Rules
 
@@ -38,15 +39,19 @@ def slot(name: str) -> int:
     return int(kernels.Name[name.upper()])
 
 
-def parameters(roundings: Roundings, words: Mapping[str, str], outputs: Iterable[Output]) -> Struct:
+def parameters(
+    roundings: Roundings, words: Mapping[str, str], inputs: Iterable[Input], outputs: Iterable[Output]
+) -> Struct:
     rules, air, product = roundings.rules, words.get("air", "free"), words.get("product", "water")
     at = [rounding(None)] * slot("names")
     for place, kind in (_PLACES | {"rho": air}).items():
         at[slot(place)] = rounding(roundings.at(kind or place, place))
     for output in outputs:
         at[slot(output.name)] = rounding(output.rounding(roundings, words))
+    limits = {slot(item.name): span(item.limits) for item in inputs if item.limits}
     return {
         "at": at,
+        "limits": [limits.get(name, {"low": 0, "high": 0}) for name in range(len(at))],
         "water": _water(rules, air == "saturated"),
         "hydrocarbon": _hydrocarbon(rules, "special" if product == "water" else product),
         "cps": span(constants.CPS_RANGE),

@@ -43,14 +43,13 @@ class Plan:
         declared = [
             {
                 "name": parameters.slot(item.name),
-                "limits": parameters.span(item.limits),
                 "step": parameters.rounding(roundings.at(item.reading_step) if item.reading_step else None),
             }
             for item in self.inputs
         ]
         self.kernel = kernels.Kernel(
             calculation.name,
-            parameters.parameters(roundings, words, self.outputs),
+            parameters.parameters(roundings, words, self.inputs, self.outputs),
             declared,
             [parameters.slot(output.name) for output in self.outputs],
         )

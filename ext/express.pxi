@@ -1,0 +1,232 @@
+# A shorter way through the first pass, for the calculations that are light enough to wait on memory.
+#
+# Each serves the usual call, in which only the readings vary, and otherwise returns False. It takes
+# a long stretch of contiguous rows in narrow strips, so that memory streams while it computes. It
+# checks the readings' limits itself, and gives NaN for every row that is anything but plain: the
+# careful pass then runs the full kernel on that row. The error bounds are those of the full kernels.
+
+cdef inline const double* strip_of(Block* b, Name name, Py_ssize_t strip) noexcept nogil:
+    return b.x[<int>name] if b.fixed[<int>name] else ask_ahead(b.x[<int>name] + strip * STRIP)
+
+
+cdef inline double* strip_for(Block* b, Name name, Py_ssize_t strip) noexcept nogil:
+    return ask_ahead(b.out[<int>name] + strip * STRIP)
+
+
+cdef inline bint clear_of_a_half(double y, double margin) noexcept nogil:
+    return fabs(y - nearest(y)) < margin
+
+
+cdef inline bint usual_water(Parameters* p) noexcept nogil:
+    return not (p.water.from_table or p.water.density.q or p.water.inverted or p.water.left_at_1)
+
+
+cdef inline Rational in_steps(Rational f, Rounding r) noexcept nogil:
+    cdef int j
+    for j in range(6):
+        f.c[j] *= r.scale
+    f.c[0] += r.shift
+    return f
+
+
+cdef bint water_density_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t strip, i
+    cdef const double* t
+    cdef Out density
+    cdef Rounding r = p.at[<int>DENSITY]
+    cdef Rational f = in_steps(p.water.density, r)
+    cdef Range limits = p.water.temperatures
+    cdef double y, margin = 0.5 - WATER_ERROR * 1000 * r.scale
+    if not usual_water(p):
+        return False
+    for strip in range(b.n // STRIP):
+        t, density = strip_of(b, T, strip), strip_for(b, DENSITY, strip)
+        for i in range(STRIP):
+            y = polynomial(t[i], f)
+            density[i] = steps_as_double(nearest(y), r) if clear_of_a_half(y, margin) & inside(t[i], limits) else NAN
+    return True
+
+
+cdef bint water_factor(Block* b, Parameters* p, Name output, double alpha1, double alpha2, double tsm, double tst) noexcept nogil:
+    """The densities stay in whole steps, whose size cancels. Within the limits, the factor is under 1.25."""
+    cdef Py_ssize_t strip, i
+    cdef const double* t1
+    cdef const double* t2
+    cdef Out factor
+    cdef Rounding r = p.at[<int>output], rho = p.at[<int>RHO]
+    cdef Rational f = in_steps(p.water.density, rho)
+    cdef Range limits = p.limits[<int>T1]
+    cdef double measure = shell_factor(0, alpha1, tsm) * r.scale, rise = alpha1 * r.scale, tank = shell_factor(0, alpha2, tst)
+    cdef double rho_margin = 0.5 - WATER_ERROR * 1000 * rho.scale, margin = 0.5 - CC_ERROR * 1.25 * r.scale
+    cdef bint plain
+    cdef Rows y
+    cdef double above, y1, y2, low, high, apart = p.water.max_difference - 1e-13
+    if not usual_water(p) or not rho.carried or p.at[<int>CTDW_IN_CC].active or r.shift:
+        return False
+    for strip in range(b.n // STRIP):
+        t1, t2 = strip_of(b, T1, strip), strip_of(b, T2, strip)
+        for i in range(STRIP):
+            y1, y2, low, high = polynomial(t1[i], f), polynomial(t2[i], f), min(t1[i], t2[i]), max(t1[i], t2[i])
+            plain = (low >= limits.low) & (high <= limits.high) & (high - low < apart)
+            plain &= clear_of_a_half(y1, rho_margin) & clear_of_a_half(y2, rho_margin)
+            above = nearest(y1) * (measure + rise * t1[i]) if plain else NAN
+            y[i] = above / (nearest(y2) * (tank + alpha2 * t2[i]))
+        factor = strip_for(b, output, strip)
+        for i in range(STRIP):  # a loop apart, so that the next row need not wait for the division
+            factor[i] = steps_as_double(nearest(y[i]), r) if clear_of_a_half(y[i], margin) else NAN
+    return True
+
+
+cdef bint ctdw_express(Block* b, Parameters* p) noexcept nogil:
+    return water_factor(b, p, CTDW, 0, 0, 0, 0)
+
+
+cdef bint cc_express(Block* b, Parameters* p) noexcept nogil:
+    return (
+        b.fixed[<int>ALPHA1] and b.fixed[<int>ALPHA2] and b.fixed[<int>TSM] and b.fixed[<int>TST]
+        and water_factor(b, p, CC, b.x[<int>ALPHA1][0], b.x[<int>ALPHA2][0], b.x[<int>TSM][0], b.x[<int>TST][0])
+    )
+
+
+cdef struct Line:  # a factor that is linear in one reading
+    Name reading, factor
+    Range limits
+    double at_zero, slope, error
+    double power, gap  # at a multiple of 1/power, the factor is on a boundary or this far from it
+
+
+cdef bint along_a_line(Block* b, Line line, Rounding r) noexcept nogil:
+    cdef Py_ssize_t strip, i
+    cdef const double* x
+    cdef Out factor
+    cdef double y, whole, tie, start = line.at_zero * r.scale + r.shift, rise = line.slope * r.scale
+    cdef double margin = 0.5 - line.error * r.scale, nudge = r.nudge if 3 * line.error < line.gap else NAN
+    for strip in range(b.n // STRIP):
+        x, factor = strip_of(b, line.reading, strip), strip_for(b, line.factor, strip)
+        for i in range(STRIP):
+            y = start + rise * x[i]
+            tie = nearest(y - 0.5) + (0.5 + nudge) if beyond_decimals(x[i], line.power) == 0 else NAN
+            whole = nearest(y if clear_of_a_half(y, margin) else tie)
+            factor[i] = steps_as_double(whole, r) if inside(x[i], line.limits) else NAN
+    return True
+
+
+cdef bint cts_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Rounding r = p.at[<int>CTS]
+    if not (b.fixed[<int>GAMMA] and b.fixed[<int>BASE]):
+        return False
+    cdef double gamma = b.x[<int>GAMMA][0], at_zero = shell_factor(0, gamma, b.x[<int>BASE][0])
+    cdef double gap = min(min(1e-5, b.grid[<int>BASE][0]) * b.grid[<int>GAMMA][0], boundary_grid(r))
+    return along_a_line(b, Line(T, CTS, p.limits[<int>T], at_zero, gamma, 2 * CTS_ERROR, 1e5, gap), r)
+
+
+cdef bint cps_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Rounding r = p.at[<int>CPS]
+    if not (b.fixed[<int>DIAMETER] and b.fixed[<int>WALL] and b.fixed[<int>MODULUS]):
+        return False
+    cdef double inverse = 1 / (b.x[<int>MODULUS][0] * b.x[<int>WALL][0]), slope = b.x[<int>DIAMETER][0] * inverse
+    cdef double gap = min(1e-2 * b.grid[<int>DIAMETER][0], boundary_grid(r) * b.grid[<int>MODULUS][0] * b.grid[<int>WALL][0])
+    cdef Range limits = Range(0, min(p.limits[<int>P].high, 0.1 / slope))  # a strain of 0.1 keeps the error to 5 U
+    return along_a_line(b, Line(P, CPS, limits, 1, slope, 5 * U, 1e2, gap * inverse), r)
+
+
+cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
+    """Six inputs and six operations leave the product within 20 U."""
+    cdef Py_ssize_t strip, i
+    cdef int position, count = 0
+    cdef Name[FACTOR_COUNT] names
+    cdef const double* f
+    cdef Out ccf
+    cdef Rows product, counted
+    cdef Rounding r = p.at[<int>CCF_BEFORE_MF], last = p.at[<int>CCF]
+    cdef Range limits = p.limits[<int>MF]
+    cdef double x, after = 1 if r.active else FACTOR_COUNT
+    for position in range(FACTOR_COUNT):
+        names[count] = <Name>(<int>MF + p.ccf_order[position])
+        count += not (b.fixed[<int>names[count]] and b.x[<int>names[count]][0] == 1)
+        if p.at[<int>CCF_BEFORE_MF + position].shift != r.shift:
+            return False
+    for strip in range(b.n // STRIP):
+        for i in range(STRIP):
+            product[i], counted[i] = 1, 0
+        for position in range(count):
+            f = strip_of(b, names[position], strip)
+            for i in range(STRIP):
+                x = product[i]
+                if position > 1:
+                    x = rounded(x, 20 * U, r) if (f[i] != 1) & (counted[i] > after) else x
+                product[i] = x * f[i] if inside(f[i], limits) else NAN
+                counted[i] += 1 if f[i] != 1 else 0
+        ccf = strip_for(b, CCF, strip)
+        for i in range(STRIP):
+            ccf[i] = rounded(product[i], 20 * U, last)
+    return True
+
+
+cdef inline bint usual_1980(Block* b, Parameters* p) noexcept nogil:
+    return (
+        not (p.is_water or p.edition_2004 or b.x[<int>LIQUID_ALPHA])
+        and b.fixed[<int>BASE] and b.x[<int>BASE][0] == p.hydrocarbon.table_base
+    )
+
+
+cdef bint ctl_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t strip, i
+    cdef Hydrocarbon* h = &p.hydrocarbon
+    cdef const double* t
+    cdef const double* density
+    cdef Out ctl
+    cdef Groups groups = h.groups
+    cdef Rounding r = p.at[<int>CTL], alpha = p.at[<int>ALPHA], t_step = p.at[<int>T_STEP], step = p.at[<int>DENSITY_STEP]
+    cdef Range densities = h.densities, printed = Range(h.printed_from, h.printed_to[0])
+    cdef double own_base = h.table_base, curvature = h.curvature
+    cdef Rows x, rise
+    if not (usual_1980(b, p) and alpha.active and t_step.active and step.active) or r.least:
+        return False
+    for strip in range(b.n // STRIP):
+        t = strip_of(b, T, strip)
+        for i in range(STRIP):
+            rise[i] = at_step(t[i], t_step)
+            rise[i] = rise[i] - own_base if inside(rise[i], printed) else NAN
+        density = strip_of(b, DENSITY, strip)
+        for i in range(STRIP):
+            x[i] = at_step(density[i], step) if inside(density[i], densities) else NAN
+        for i in range(STRIP):
+            x[i] = rounded(alpha_of(1 / x[i], coefficients(x[i], groups)), ERROR_1980, alpha) * rise[i]
+        ctl = strip_for(b, CTL, strip)
+        for i in range(STRIP):
+            ctl[i] = rounded(ctl_15(x[i], curvature), ERROR_1980, r)
+    return True
+
+
+cdef bint cpl_express(Block* b, Parameters* p) noexcept nogil:
+    """The exponential is under 5, and the compression under 0.05."""
+    cdef Py_ssize_t strip, i
+    cdef Hydrocarbon* h = &p.hydrocarbon
+    cdef const double* t
+    cdef const double* pressure
+    cdef const double* density
+    cdef Out cpl
+    cdef Rounding r = p.at[<int>CPL], f = p.at[<int>COMPRESSIBILITY]
+    cdef double pe = max(b.x[<int>PE][0], 0.0), f0 = h.f[0], f1 = h.f[1], f2 = 1e6 * h.f[2], f3 = 1e6 * h.f[3]
+    cdef double y, per_step = 1e-6 * f.step, f_margin = 0.5 - ERROR_1980 * 5 * f.scale, margin = 0.5 - 8 * U * r.scale
+    cdef Range temperatures = h.f_temperatures, densities = h.f_densities, pressures = Range(pe, h.f_pressures.high)
+    cdef Rows x
+    if not (usual_1980(b, p) and b.fixed[<int>PE] and f.active):
+        return False
+    if p.at[<int>COMPRESSIBILITY_T_STEP].active or p.at[<int>COMPRESSIBILITY_DENSITY_STEP].active:
+        return False
+    for strip in range(b.n // STRIP):
+        t, density = strip_of(b, T, strip), strip_of(b, DENSITY, strip)
+        for i in range(STRIP):
+            y = f0 + f1 * t[i] + (f2 + f3 * t[i]) / (density[i] * density[i])
+            x[i] = y if inside(t[i], temperatures) & inside(density[i], densities) else NAN
+        for i in range(STRIP):
+            x[i] = exponential(x[i]) * f.scale + f.shift
+        pressure, cpl = strip_of(b, P, strip), strip_for(b, CPL, strip)
+        for i in range(STRIP):
+            y = r.scale / (1 - (pressure[i] - pe) * per_step * nearest(x[i])) + r.shift
+            cpl[i] = steps_as_double(nearest(y), r) if (
+                inside(pressure[i], pressures) & clear_of_a_half(x[i], f_margin) & clear_of_a_half(y, margin)
+            ) else NAN
+    return True

@@ -1,0 +1,1 @@
+"""Throughput on the user's machine: workloads, inexact peers, and their timing."""

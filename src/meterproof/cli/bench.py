@@ -1,0 +1,104 @@
+"""`bench`: throughput on this machine."""
+
+from typing import Any
+
+import click
+
+from meterproof import __version__
+from meterproof.cli import FAILED, streams
+from meterproof.cli import options as shared
+from meterproof.errors import InputError
+from meterproof.report.document import json_text
+from meterproof.report.text import columns, paragraphs
+
+MAX_ROWS = 100_000_000
+
+
+def command(name: str) -> click.Command:
+    return click.Command(
+        name,
+        help="Time each WORKLOAD (default: all) on the oracle, the fast path, NumPy and, if it is installed,"
+        " Numba, beside a streaming add. The results that are timed are also checked.",
+        short_help="Measure throughput on this machine.",
+        callback=_bench,
+        params=[
+            click.Argument(["names"], metavar="[WORKLOAD]...", nargs=-1),
+            click.Option(["--rows"], type=click.IntRange(1, MAX_ROWS), default=2_000_000, show_default=True),
+            click.Option(["--repeats"], type=click.IntRange(1, 1000), default=3, show_default=True),
+            *shared.output_options(("text", "json")),
+        ],
+    )
+
+
+def _bench(names: tuple[str, ...], rows: int, repeats: int, **options: Any) -> int:
+    from meterproof.bench.measure import machine, measure
+    from meterproof.bench.workloads import WORKLOADS
+
+    streams.check_paths(options)
+    for name in set(names) - set(WORKLOADS):
+        raise InputError(f"{name!r} is not one of the workloads: {', '.join(WORKLOADS)}")
+    results = []
+    with streams.progress("measuring") as show:
+        for done, name in enumerate(names or WORKLOADS):
+            show(done / len(names or WORKLOADS))
+            found = measure(name, rows, repeats)
+            times = {key: f"{value:.2f}" for key, value in found.nanoseconds.items()}
+            results.append(
+                {"workload": name, "ns_per_row": times, "wrong": found.wrong, "checked": found.checked}
+            )
+    document: dict[str, Any] = {"version": __version__, **machine(), "rows": rows, "results": results}
+    streams.emit(options, {"text": lambda: _text(document), "json": lambda: json_text(document)})
+    wrong = any(result["wrong"][key] for result in document["results"] for key in ("oracle", "fast_threads"))
+    return FAILED if wrong else 0
+
+
+def _text(document: dict[str, Any]) -> str:
+    results = document["results"]
+    peers = [peer for peer in ("numpy", "numba") if peer in results[0]["ns_per_row"]]
+    table: list[list[Any]] = [
+        [
+            "",
+            *["ns/row"] * (4 + len(peers)),
+            "time vs",
+            *["speed vs"] * len(peers),
+            *["wrong in"] * len(peers),
+        ],
+        [
+            "workload",
+            "oracle",
+            "fast",
+            f"{document['threads']} threads",
+            "stream",
+            *peers,
+            "stream",
+            *peers,
+            *peers,
+        ],
+    ]
+    for result in results:
+        times = result["ns_per_row"]
+        fast = float(times["fast"])
+        table.append(
+            [
+                result["workload"],
+                times["oracle"].partition(".")[0],
+                *(times[key] for key in ("fast", "fast_threads", "stream", *peers)),
+                f"{fast / float(times['stream']):.2f}",
+                *(f"{float(times[peer]) / fast:.1f}" for peer in peers),
+                *(result["wrong"][peer] for peer in peers),
+            ]
+        )
+    wrong = {key: sum(result["wrong"][key] for result in results) for key in ("oracle", "fast_threads")}
+    checked = sum(result["checked"] for result in results)
+    return paragraphs(
+        [
+            f"{document['processor']}; {document['instruction_set']};"
+            f" {document['rows']:,} simulated rows; one thread unless stated"
+        ],
+        columns(table),
+        [
+            f"The fast path differs from the oracle in {wrong['oracle']} of {checked:,} sampled rows,"
+            f" and from itself on all threads in {wrong['fast_threads']} rows.",
+            *([] if "numba" in peers else ["Numba is not installed, so it was not measured."]),
+        ],
+    )
