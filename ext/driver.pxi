@@ -138,6 +138,7 @@ cdef class Kernel:
         cdef Block* b = &run.block
         cdef Column* column
         cdef bint express = self.functions.express != NULL and run.outputs[0].stride == sizeof(double)
+        express &= not self.parameters.faulty
         b.state, b.n = &run.state[0], ROWS
         for j in range(self.input_count):
             column = &run.inputs[j]

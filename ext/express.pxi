@@ -18,14 +18,13 @@ cdef inline bint clear_of_a_half(double y, double margin) noexcept nogil:
 
 
 cdef inline bint usual_water(Parameters* p) noexcept nogil:
-    return not (p.water.from_table or p.water.density.q or p.water.inverted or p.water.left_at_1)
+    return not (p.water.from_table or p.water.density.q)
 
 
 cdef inline Rational in_steps(Rational f, Rounding r) noexcept nogil:
     cdef int j
     for j in range(6):
         f.c[j] *= r.scale
-    f.c[0] += r.shift
     return f
 
 
@@ -53,7 +52,7 @@ cdef bint water_factor(Block* b, Parameters* p, Name output, double alpha1, doub
     cdef const double* t1
     cdef const double* t2
     cdef Out factor
-    cdef Rounding r = p.at[<int>output], rho = p.at[<int>RHO]
+    cdef Rounding r = p.at[<int>output], rho = p.at[<int>RHO1]
     cdef Rational f = in_steps(p.water.density, rho)
     cdef Range limits = p.limits[<int>T1]
     cdef double measure = shell_factor(0, alpha1, tsm) * r.scale, rise = alpha1 * r.scale, tank = shell_factor(0, alpha2, tst)
@@ -61,7 +60,7 @@ cdef bint water_factor(Block* b, Parameters* p, Name output, double alpha1, doub
     cdef bint plain
     cdef Rows y
     cdef double above, y1, y2, low, high, apart = p.water.max_difference - 1e-13
-    if not usual_water(p) or not rho.carried or p.at[<int>CTDW_IN_CC].active or r.shift:
+    if not usual_water(p) or not rho.carried or p.at[<int>CTDW_IN_CC].active:
         return False
     for strip in range(b.n // STRIP):
         t1, t2 = strip_of(b, T1, strip), strip_of(b, T2, strip)
@@ -99,7 +98,7 @@ cdef bint along_a_line(Block* b, Line line, Rounding r) noexcept nogil:
     cdef Py_ssize_t strip, i
     cdef const double* x
     cdef Out factor
-    cdef double y, whole, tie, start = line.at_zero * r.scale + r.shift, rise = line.slope * r.scale
+    cdef double y, whole, tie, start = line.at_zero * r.scale, rise = line.slope * r.scale
     cdef double margin = 0.5 - line.error * r.scale, nudge = r.nudge if 3 * line.error < line.gap else NAN
     for strip in range(b.n // STRIP):
         x, factor = strip_of(b, line.reading, strip), strip_for(b, line.factor, strip)
@@ -144,8 +143,6 @@ cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
     for position in range(FACTOR_COUNT):
         names[count] = <Name>(<int>MF + p.ccf_order[position])
         count += not (b.fixed[<int>names[count]] and b.x[<int>names[count]][0] == 1)
-        if p.at[<int>CCF_BEFORE_MF + position].shift != r.shift:
-            return False
     for strip in range(b.n // STRIP):
         for i in range(STRIP):
             product[i], counted[i] = 1, 0
@@ -222,10 +219,10 @@ cdef bint cpl_express(Block* b, Parameters* p) noexcept nogil:
             y = f0 + f1 * t[i] + (f2 + f3 * t[i]) / (density[i] * density[i])
             x[i] = y if inside(t[i], temperatures) & inside(density[i], densities) else NAN
         for i in range(STRIP):
-            x[i] = exponential(x[i]) * f.scale + f.shift
+            x[i] = exponential(x[i]) * f.scale
         pressure, cpl = strip_of(b, P, strip), strip_for(b, CPL, strip)
         for i in range(STRIP):
-            y = r.scale / (1 - (pressure[i] - pe) * per_step * nearest(x[i])) + r.shift
+            y = r.scale / (1 - (pressure[i] - pe) * per_step * nearest(x[i]))
             cpl[i] = steps_as_double(nearest(y), r) if (
                 inside(pressure[i], pressures) & clear_of_a_half(x[i], f_margin) & clear_of_a_half(y, margin)
             ) else NAN

@@ -49,8 +49,8 @@ cdef void water_density_kernel(Block* b, Parameters* p) noexcept nogil:
 
 
 cdef void density_pair(Block* b, Parameters* p, Out rho1, Out rho2) noexcept nogil:
-    water_densities(b.n, b.x[<int>(T2 if p.water.inverted else T1)], p, p.at[<int>RHO], rho1)
-    water_densities(b.n, b.x[<int>(T1 if p.water.inverted or p.water.left_at_1 else T2)], p, p.at[<int>RHO], rho2)
+    water_densities(b.n, b.x[<int>(T2 if p.water.inverted else T1)], p, p.at[<int>RHO1], rho1)
+    water_densities(b.n, b.x[<int>(T1 if p.water.inverted or p.water.left_at_1 else T2)], p, p.at[<int>RHO2], rho2)
     check_difference(b, p.water.max_difference, rho1, b.state)
 
 
@@ -106,8 +106,8 @@ cdef void water_ctl(Block* b, Parameters* p, const double* t, Lanes* ctl) noexce
     cdef Py_ssize_t i
     cdef Rows at_t
     cdef Rows at_base
-    water_densities(b.n, t, p, p.at[<int>RHO], at_t)
-    water_densities(b.n, b.x[<int>BASE], p, p.at[<int>RHO], at_base)
+    water_densities(b.n, t, p, p.at[<int>RHO1], at_t)
+    water_densities(b.n, b.x[<int>BASE], p, p.at[<int>RHO2], at_base)
     refuse_outside(b.n, t, p.water.temperatures, b.state)
     refuse_outside(b.n, b.x[<int>BASE], p.water.temperatures, b.state)
     for i in range(b.n):

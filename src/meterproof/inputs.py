@@ -93,9 +93,13 @@ class Input:
             return self.material
         return {"iso": "cubical", "nist": "nist"}.get(rules.steel, self.material)
 
+    @property
+    def names_volume(self) -> bool:
+        return self.quantity in (units.VOLUME, units.PER_VOLUME)
+
     def volume_unit(self, given: object) -> Unit | None:
         """The unit of volume that a value of this input names, if it is a volume or a count per volume."""
-        if self.quantity not in (units.VOLUME, units.PER_VOLUME):
+        if not self.names_volume:
             return None
         return units.VOLUME.find(self.read(given, _ANY_RULES).unit.symbol.removeprefix("/"))
 

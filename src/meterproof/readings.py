@@ -7,9 +7,9 @@ from meterproof.exact.real import Real
 from meterproof.rules import Rules
 
 
-def patterson_morris(rules: Rules) -> dict[str, Real]:
+def patterson_morris(e_sign: str) -> dict[str, Real]:
     printed = constants.PATTERSON_MORRIS
-    return printed | {"E": Real.of(-printed["E"].rational)} if rules.e_sign == "plus" else printed
+    return printed | {"E": Real.of(-printed["E"].rational)} if e_sign == "plus" else printed
 
 
 def product(rules: Rules, name: str) -> Product:

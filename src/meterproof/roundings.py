@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from meterproof.exact.rounding import Rounding
 from meterproof.rules import Rules
@@ -21,12 +22,14 @@ class Roundings:
     def at(self, kind: str, symbol: str = "") -> Rounding | None:
         """The rounding of the value `symbol`, which is a `kind`; None if it is not rounded."""
         rules = self.rules
-        digits = self.overrides.get(symbol, self._digits(kind))
+        digits = self.overrides.get(symbol, self._digits[kind])
         if digits is None:
             return None
         modes = dict(rules._modes)
         return Rounding.to(
-            digits, modes.get(symbol, modes.get(kind, rules.ties)), carried=self._carried(kind)
+            digits,
+            modes.get(symbol) or modes.get(kind) or modes.get("all") or rules.ties,
+            carried=self._carried(kind),
         )
 
     def _carried(self, kind: str) -> bool:
@@ -38,7 +41,8 @@ class Roundings:
             return self.rules.round_factors
         return kind != "ccf" or self.rules.ccf_rounding != "never"
 
-    def _digits(self, kind: str) -> int | str | None:
+    @cached_property
+    def _digits(self) -> dict[str, int | str | None]:
         rules = self.rules
         level = rules.hierarchy or self.usual_level
         decimals = {"prover": rules.prover_decimals, "ticket": rules.ticket_decimals}.get(
@@ -78,4 +82,4 @@ class Roundings:
             "base_volume": rules.base_volume_digits,
             "vcf": rules.vcf_digits,
             "tank_factor": rules.tank_factor_digits,
-        }[kind]
+        }

@@ -227,7 +227,8 @@ class Rules:
 
     # No reading of a standard, but what a device may do: only diagnosis sets these.
     _faults: frozenset[str] = field(default=frozenset(), repr=False)
-    _modes: tuple[tuple[str, Mode], ...] = field(default=(), repr=False)
+    _modes: tuple[tuple[str, Mode], ...] = field(default=(), repr=False)  # by the symbol or kind rounded
+    _slack: float = field(default=0.0, repr=False)  # relative: to the fast path, this near a half is a tie
 
     def __post_init__(self) -> None:
         for name, choice in CHOICES.items():
@@ -304,7 +305,7 @@ def described(rules: Rules) -> str:
 
 
 def read_toml(path: Path, newest: int) -> dict[str, Any]:
-    """A rules or job file, less its `format_version`. Its floats stay text, so that they keep their digits."""
+    """A rules or job file, less its `format_version`. Floats stay text, so that they keep their digits."""
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +51,7 @@ class Contenders:
     def oracle_rows(self, rows: list[int]) -> list[list[float]]:
         return [[float(value) for value in self._oracle(row).values()] for row in rows]
 
-    def _oracle(self, row: int) -> Mapping[str, object]:
+    def _oracle(self, row: int) -> Mapping[str, Decimal]:
         given = {name: float(array[row]) for name, array in self.arrays.items()}
         result = getattr(oracle, self.function)(**given, **self.fixed)
         return result if isinstance(result, Mapping) else {"": result}

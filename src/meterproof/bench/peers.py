@@ -188,7 +188,7 @@ def _fused(formula: Formula, count: int) -> Loop:
             2: lambda x, i: body(x[0][i], x[1][i]),
             3: lambda x, i: body(x[0][i], x[1][i], x[2][i]),
             6: lambda x, i: body(x[0][i], x[1][i], x[2][i], x[3][i], x[4][i], x[5][i]),
-        }[count]  # type: ignore[arg-type]
+        }[count]
     )
 
     def loop(inputs: Sequence[Doubles], outputs: Sequence[Doubles]) -> None:

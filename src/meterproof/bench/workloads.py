@@ -1,4 +1,4 @@
-"""Simulated inputs, in the short decimals that instruments give, so that ties occur as they do in the field."""
+"""Simulated inputs, in the short decimals that instruments give, so that ties occur as in the field."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -10,7 +10,7 @@ all inputs are scalars, else a float64 array. Besides the oracle's options, each
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias, Unpack
+from typing import Any, TypeAlias, Unpack, cast
 
 from numpy.typing import ArrayLike
 
@@ -50,8 +50,8 @@ def ctdw(t1: _Numbers, t2: _Numbers, *, air: str = "free", **options: Unpack[Opt
 
 
 @compiled
-def cc(t1: _Numbers, t2: _Numbers, alpha1: _Numbers, alpha2: _Numbers, *, tsm: _Numbers = 15, tst: _Numbers = 15,
-       air: str = "free", **options: Unpack[Options]) -> _Result:
+def cc(t1: _Numbers, t2: _Numbers, alpha1: _Numbers, alpha2: _Numbers, *, tsm: _Numbers = 15,
+       tst: _Numbers = 15, air: str = "free", **options: Unpack[Options]) -> _Result:
     """Combined correction factor, from a measure (1) to a proving tank (2) (ISO 8222 5.2)."""
     return call("cc", locals())
 
@@ -105,7 +105,7 @@ def ticket(iv: _Maybe = None, mf: _Maybe = None, t: _Maybe = None, p: _Maybe = N
            pulses: _Maybe = None, k_factor: _Maybe = None, supplied_ctl: _Maybe = None,
            supplied_cpl: _Maybe = None, **options: Unpack[Options]) -> Results[_Result]:
     """A delivery's ctl, cpl, ccf, gsv, nsv and total_volume. Volumes keep the unit they came in."""
-    return call("ticket", locals())
+    return cast(Results[_Result], call("ticket", locals()))
 
 
 @compiled
@@ -119,5 +119,5 @@ def meter_factor(*, base_volume: _Numbers, prover_t: _Numbers, prover_p: _Number
                  supplied_meter_ctl: _Maybe = None, supplied_meter_cpl: _Maybe = None,
                  **options: Unpack[Options]) -> Results[_Result]:
     """One proving run's factors, with mf if the indicated volume is known and k_factor if the pulses are."""
-    return call("meter-factor", locals())
+    return cast(Results[_Result], call("meter-factor", locals()))
 # fmt: on

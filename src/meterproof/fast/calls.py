@@ -144,9 +144,7 @@ def compiled(function: Function) -> Function:
         varying = [
             name for name, value in in_order.items() if name not in options and isinstance(value, float | int)
         ]
-        if any(
-            isinstance(x, str) and item.volume_unit(0) for item, x in zip(plan.inputs, values, strict=True)
-        ):
+        if any(isinstance(x, str) and item.names_volume for item, x in zip(plan.inputs, values, strict=True)):
             return None  # the other volumes would have to be converted to its unit
         fixed = [float(operand.values) for operand in operands(plan, values)]
         outputs = [output.name for output in plan.outputs]

@@ -44,7 +44,8 @@ def _array(item: Input, given: Any) -> NDArray[Any]:
     if isinstance(given, str | Decimal | numbers.Rational) and not isinstance(given, np.generic):
         return np.array(given, object)
     if np.ma.isMaskedArray(given):
-        return np.where(np.ma.getmaskarray(given), np.nan if given.dtype.kind in "fiu" else None, given.data)
+        data = given.data if given.dtype.kind in "fiu" else given.data.astype(object)
+        return np.where(np.ma.getmaskarray(given), np.nan, data)
     try:
         array = np.asarray(given)
         if isinstance(given, list | tuple):
@@ -74,7 +75,7 @@ def _is_numeric(array: NDArray[Any]) -> bool:
 def _volume_unit(plan: Plan, arrays: list[NDArray[Any]]) -> Unit:
     """That of the first volume, as in the oracle."""
     for item, array in zip(plan.inputs, arrays, strict=True):
-        if item.volume_unit(0) is not None:
+        if item.names_volume:
             texts = () if _is_numeric(array) else array.flat
             found = {unit_or_none(item, text) for text in texts} - {None}
             if len(found) > 1:
@@ -91,7 +92,7 @@ def unit_or_none(item: Input, given: object) -> Unit | None:
 
 
 def _operand(plan: Plan, item: Input, array: NDArray[Any], unit: Unit) -> Operand:
-    if _is_numeric(array) and (unit is LITRE or item.volume_unit(0) is None):
+    if _is_numeric(array) and (unit is LITRE or not item.names_volume):
         return Operand(array)
     known: dict[tuple[type, object], float] = {}
 

@@ -33,8 +33,11 @@ _PLACES = {
 }
 # Only a device's fault cuts digits off. A millionth of a step keeps its exact values out of doubt.
 _CUT_SHIFT = 2**-20 - 0.5
+# How far single precision strays before each rounding, against how far it does before a factor's.
+_SLACK = {"free": 0.5, "saturated": 0.5, "alpha": 5, "compressibility": 5, "base_density": 5}
 
 
+@cache
 def slot(name: str) -> int:
     return int(kernels.Name[name.upper()])
 
@@ -44,10 +47,13 @@ def parameters(
 ) -> Struct:
     rules, air, product = roundings.rules, words.get("air", "free"), words.get("product", "water")
     at = [rounding(None)] * slot("names")
-    for place, kind in (_PLACES | {"rho": air}).items():
-        at[slot(place)] = rounding(roundings.at(kind or place, place))
-    for output in outputs:
-        at[slot(output.name)] = rounding(output.rounding(roundings, words))
+    places = (
+        _PLACES | {"rho1": air, "rho2": air} | {output.name: output.kind_for(words) for output in outputs}
+    )
+    for place, kind in places.items():
+        at[slot(place)] = rounding(
+            roundings.at(kind or place, place), rules._slack * _SLACK.get(kind or place, 1)
+        )
     limits = {slot(item.name): span(item.limits) for item in inputs if item.limits}
     return {
         "at": at,
@@ -60,22 +66,24 @@ def parameters(
         "edition_2004": rules.edition == "2004",
         "by_hydrometer": words.get("instrument") == "glass-hydrometer",
         "refuse_below_pe": rules.below_vapour_pressure == "refuse",
+        "faulty": bool(rules._faults or rules._modes),
     }
 
 
 @cache
-def rounding(r: Rounding | None) -> Struct:
+def rounding(r: Rounding | None, slack: float = 0) -> Struct:
     active, r = r is not None, r or Rounding(carried=False)
     step = Fraction(r.multiple, 10**r.decimals)
+    slack *= {"away": 1, "toward-zero": -1}.get(r.mode, 0)
     return {
         "active": active,
         "carried": r.carried,
         "units": r.multiple,
         "power": 10**r.decimals,
-        "scale": float(1 / step),
+        "scale": float(1 / step) * (1 + slack),
         "step": float(step),
         "step_rest": float(step - Fraction(float(step))),
-        "shift": _CUT_SHIFT if r.mode == "cut" else 0,
+        "shift": _CUT_SHIFT if r.mode == "cut" else slack * 10**r.figures * bool(r.figures),
         "nudge": {"even": 0, "toward-zero": -0.25}.get(r.mode, 0.25),
         "least": r.figures and 10 ** (r.figures - 1),
     }
@@ -87,8 +95,11 @@ def span(limits: Limits) -> Struct:
     return {"low": math.nextafter(low, math.inf) if limits.open_below else low, "high": _double(limits.high)}
 
 
+_cached_double = cache(to_double)
+
+
 def _double(value: Real) -> float:
-    return to_double(value.rational)
+    return _cached_double(value.rational)
 
 
 def _doubles(values: Iterable[Real]) -> list[float]:
@@ -104,24 +115,25 @@ def _rational(numerator: Any, q: Fraction | int = 0) -> Struct:
     return {"c": [float(numerator[power]) for power in range(6)], "q": float(q)}
 
 
-def _air_free(rules: Rules) -> tuple[Any, Fraction]:
+def _air_free(equation: str, e_sign: str) -> tuple[Any, Fraction]:
     """The density as a polynomial in t over 1 + q t."""
-    if rules.water_equation == "wagenbreth-blanke":
+    if equation == "wagenbreth-blanke":
         return _polynomial(*constants.WAGENBRETH_BLANKE[::-1]), Fraction(0)
-    if rules.water_equation == "tanaka":
+    if equation == "tanaka":
         a1, a2, a3, a4, a5 = (a.rational for a in constants.TANAKA)
         cubic = _polynomial(1, -a1) * _polynomial(1, -a1) * _polynomial(1, a2)
         return (_polynomial(1, a4) - cubic * (1 / a3)) * (a5 / a4), 1 / a4
-    rho0, t0, *coefficients = (value.rational for value in readings.patterson_morris(rules).values())
+    rho0, t0, *coefficients = (value.rational for value in readings.patterson_morris(e_sign).values())
     bracket = _polynomial(0)
     for coefficient in reversed(coefficients):
         bracket = (bracket + coefficient) * _polynomial(1, -t0)
     return (_polynomial(1) - bracket) * rho0, Fraction(0)
 
 
-def _water(rules: Rules, saturated: bool) -> Struct:
-    air_free, q = _air_free(rules)
-    air = _polynomial(Fraction(rules.air_slope), -constants.AIR_INTERCEPT) * Fraction(1, 1000)
+@cache
+def _water_equations(equation: str, e_sign: str, air_slope: str, saturated: bool) -> Struct:
+    air_free, q = _air_free(equation, e_sign)
+    air = _polynomial(Fraction(air_slope), -constants.AIR_INTERCEPT) * Fraction(1, 1000)
     kell = _polynomial(*constants.KELL[::-1]) * constants.KELL_PER_KPA.rational
     table_2 = [(t.rational, f.rational) for t, f in constants.WATER_COMPRESSIBILITY]
     return {
@@ -129,6 +141,14 @@ def _water(rules: Rules, saturated: bool) -> Struct:
         "air_free": _rational(air_free, q),
         "air": _rational(air),
         "kell": _rational(kell, constants.KELL_DENOMINATOR.rational),
+        "table_2_t": [float(t) for t, _ in table_2],
+        "table_2_slope": [*(float((f1 - f0) / (t1 - t0)) for (t0, f0), (t1, f1) in pairwise(table_2)), 0],
+        "table_2_first": float(table_2[0][1]),
+    }
+
+
+def _water(rules: Rules, saturated: bool) -> Struct:
+    return _water_equations(rules.water_equation, rules.e_sign, rules.air_slope, saturated) | {
         "temperatures": span(constants.WATER_RANGES[rules.water_equation]),
         "compressibility_temperatures": span(
             constants.WATER_COMPRESSIBILITY_RANGES[rules.water_compressibility]
@@ -139,9 +159,6 @@ def _water(rules: Rules, saturated: bool) -> Struct:
         "inverted": "inverted-ratio" in rules._faults,
         "left_at_1": "ctdw-left-at-1" in rules._faults,
         "by_kell": rules.water_compressibility == "kell",
-        "table_2_t": [float(t) for t, _ in table_2],
-        "table_2_slope": [*(float((f1 - f0) / (t1 - t0)) for (t0, f0), (t1, f1) in pairwise(table_2)), 0],
-        "table_2_first": float(table_2[0][1]),
     }
 
 

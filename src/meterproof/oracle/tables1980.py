@@ -14,7 +14,7 @@ DENSITY_STEP = Source("ISO 91-1", "agreed")
 T_STEP = Source("ISO 91-1", "one source")
 TABLE_53 = Source("ISO 91-1 Table 53, solved with nothing rounded", "derived")
 TABLE_54 = Source("ISO 91-1 Table 54", "confirmed")
-ISO_9770 = Source("ISO 9770", "agreed")
+ISO_9770 = Source("ISO 9770", "agreed", ("table-1-cell",))
 ISO_9770_ROUNDING = Source("ISO 9770", "one source")
 ISO_9770_STEP = Source("ISO 9770", "unconfirmed")
 # Printed cells confirm only these groups.

@@ -11,7 +11,7 @@ from meterproof.oracle.steel import shell_factor
 from meterproof.worksheet import Source, Worksheet
 
 EQUATIONS = {
-    "patterson-morris": Source("ISO 8222 A.1", discrepancies=("e-sign",)),
+    "patterson-morris": Source("ISO 8222 A.1", discrepancies=("e-sign", "rho0-missing")),
     "tanaka": Source("Tanaka 2001", "confirmed"),
     "wagenbreth-blanke": Source("Wagenbreth and Blanke 1971", "agreed"),
 }
@@ -19,7 +19,7 @@ AIR_CORRECTION = Source("ISO 8222 A.2", discrepancies=("air-slope", "air-above-2
 SATURATED = Source("ISO 8222 A.2", discrepancies=("air-saturated-decimals",))
 TABLE_A1 = Source("ISO 4269 Table A.1", discrepancies=("table-a1-double-rounding", "b2-densities"))
 TABLE_A1_AIR = Source("ISO 4269 Table A.1", discrepancies=("air-column-midpoint",))
-CTDW = Source("ISO 8222 4.2", discrepancies=("cc-densities", "temperature-difference"))
+CTDW = Source("ISO 8222 4.2", discrepancies=("cc-densities", "temperature-difference", "example-ctdw"))
 SHELL = Source("ISO 8222 5.1", discrepancies=("shell-model",))
 CC = Source("ISO 8222 5.2 and 6", discrepancies=("cc-ctdw-rounding",))
 
@@ -37,7 +37,9 @@ def air_free_density(sheet: Worksheet, t: Real) -> Real:
         return a5 * (1 - (t - a1) ** 2 * (t + a2) / (a3 * (t + a4)))
     if sheet.rules.water_equation == "wagenbreth-blanke":
         return polynomial(constants.WAGENBRETH_BLANKE, t)
-    rho0, t0, a, b, c, d, e = (x.named(name) for name, x in readings.patterson_morris(sheet.rules).items())
+    rho0, t0, a, b, c, d, e = (
+        x.named(name) for name, x in readings.patterson_morris(sheet.rules.e_sign).items()
+    )
     x = t - t0
     return rho0 * (1 - (a * x + b * x**2 + c * x**3 + d * x**4 + e * x**5))
 

@@ -59,11 +59,17 @@ def unit_of(output: Output, volume_unit: units.Unit) -> str:
     return output.unit.replace("volume", volume_unit.symbol)
 
 
+def stated_options(job: Job) -> dict[str, Stated]:
+    """Check and describe the options that stand in for a file's columns."""
+    columns = CATALOGUE[job.name].inputs if job.name in CATALOGUE else PROCEDURES[job.name].columns
+    return _stated(columns, job.options, read_case(Worksheet(Roundings(job.rules)), columns, job.options))
+
+
 def _procedure(job: Job, procedure: Procedure) -> Outcome:
     sheet = Worksheet(Roundings(job.rules, procedure.level, saturated_decimals=procedure.saturated_decimals))
     given = completed(procedure.settings, job.options)
     work = Work(sheet, read_case(sheet, procedure.settings, given), job.options, job.files)
-    inputs = _stated(procedure.settings, given, work.settings) | _options(work, procedure.columns)
+    inputs = _stated(procedure.settings, given, work.settings) | stated_options(job)
     if procedure.file:
         _require(job, procedure.columns)
     outcome = procedure.run(work)
@@ -85,7 +91,7 @@ def _rows(job: Job, calculation: Calculation) -> Outcome:
     _require(job, calculation.inputs)
     overrides = calculation.overrides(job.decimals)
     work = Work(Worksheet(Roundings(job.rules, calculation.level)), Case(), job.options, job.files)
-    inputs = _options(work, calculation.inputs)
+    inputs = stated_options(job)
     table = Table("Rows", dict.fromkeys([*job.files["file"][0].cells, *job.options], ""))
     cases: list[Case] = []
     for row in job.files["file"]:
@@ -111,11 +117,6 @@ def _require(job: Job, columns: Sequence[Input]) -> None:
     """Name once, and not on every line, an input that neither a column nor an option gives."""
     with looking_for_columns():
         completed(columns, {**job.files["file"][0].cells, **job.options})
-
-
-def _options(work: Work, columns: Sequence[Input]) -> dict[str, Stated]:
-    """Check and describe the options that stand in for columns."""
-    return _stated(columns, work.options, read_case(work.sheet.scratch(), columns, work.options))
 
 
 def _stated(inputs: Iterable[Input], given: Mapping[str, object], case: Case) -> dict[str, Stated]:

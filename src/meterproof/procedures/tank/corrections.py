@@ -17,7 +17,7 @@ from meterproof.procedures.tank.field_sheet import Batch
 from meterproof.rules import Value
 from meterproof.worksheet import Source, Worksheet
 
-RATIO = Source("ISO 4269 A.1", discrepancies=("factor-figures",))
+RATIO = Source("ISO 4269 A.1", discrepancies=("factor-figures", "b2-factor-decimals"))
 ADDED = Source("ISO 4269 A.1 and Table B.2", discrepancies=("accumulation",))
 RESTATED = Source("ISO 4269 A.1.2 and Table B.4", discrepancies=("accumulation", "vcf-digits"))
 SHELL_TEMPERATURE = Source("ISO 4269 Table B.4", discrepancies=("shell-temperature",))

@@ -1,0 +1,166 @@
+"""`calc` on the fast path: one case, or a file of any length."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from meterproof.catalogue import CATALOGUE
+from meterproof.cli import streams
+from meterproof.cli.options import Options
+from meterproof.cli.outcomes import show
+from meterproof.errors import InputError
+from meterproof.fast.cases import Cases, Column, printed_results
+from meterproof.fast.plan import most_decimals
+from meterproof.files.batch import Batch
+from meterproof.files.output import csv_text, safe_text
+from meterproof.firmware.log import Log
+from meterproof.inputs import read_case
+from meterproof.oracle.engine import evaluate
+from meterproof.procedures.job import Job, run, stated_options, unit_of
+from meterproof.procedures.outcome import Outcome, Table
+from meterproof.roundings import Roundings
+from meterproof.worksheet import Worksheet
+
+LINES_NAMED = 20
+MAX_IN_MEMORY = 1_048_000  # rows, in any format but CSV
+
+
+def calculate(job: Job, options: Options) -> int:
+    calculation = CATALOGUE[job.name]
+    overrides = calculation.overrides(job.decimals, most_decimals(calculation))
+    if not options["file"]:
+        show(job, _one_case(job, overrides), options)
+        return 0
+    with streams.opened(options["file"], streams.fields(calculation.inputs), options) as table:
+        reader = _Reader(Log(table, calculation, job.options, job.rules), job, overrides)
+        if streams.output_format(options) != "csv":
+            show(job, reader.outcome(), options)
+            return 0
+        # Nothing is printed until every row is known to be good.
+        with tempfile.TemporaryFile() as spool:
+            for number, columns in enumerate(reader.batches()):
+                spool.write(_csv(columns, heading=number == 0).encode())
+            spool.seek(0)
+            with streams.output_stream(options) as stream:
+                shutil.copyfileobj(spool, stream)
+    for warning in reader.sheet.warnings:
+        streams.tell(f"Warning: {warning}")
+    return 0
+
+
+def _one_case(job: Job, overrides: dict[str, int]) -> Outcome:
+    """The oracle reads the inputs and words any error; the kernels give the results."""
+    calculation, outcome = CATALOGUE[job.name], run(job)
+    values, words, _ = calculation.bind(job.options, job.rules)
+    unit = read_case(outcome.sheet.scratch(), calculation.inputs, values).volume_unit
+    cases = Cases(
+        calculation, 1, words, {k: Column.of(str(v)) for k, v in values.items() if k not in words}, unit
+    )
+    results = printed_results(cases.plan(job.rules, overrides), cases.compute(job.rules, overrides).values)
+    return replace(
+        outcome, results={k: r._replace(value=Decimal(results[k][0])) for k, r in outcome.results.items()}
+    )
+
+
+def _csv(columns: dict[str, list[str]], heading: bool) -> str:
+    cells = {text for column in columns.values() for text in column}
+    if any(safe_text(text) != text or "," in text or '"' in text or "\n" in text for text in cells):
+        lines = csv_text((), zip(*columns.values(), strict=True)).lstrip("\n")
+    else:
+        lines = "\n".join(map(",".join, zip(*columns.values(), strict=True))) + "\n"
+    return csv_text(list(columns), ()) * heading + lines
+
+
+class _Reader:
+    def __init__(self, log: Log, job: Job, overrides: dict[str, int]):
+        self._log, self._job, self._overrides = log, job, overrides
+        self.sheet = Worksheet(Roundings(job.rules))
+        self._units: dict[str, str] = {}
+        self._problems: list[str] = []
+        self._refused = self._cautioned = 0
+
+    def batches(self) -> Iterator[dict[str, list[str]]]:
+        """The input columns, then the output columns. Raises at the end if any row was bad."""
+        table, count = self._log.table, 0
+        with streams.progress("calculating") as progress:
+            for batch in table.batches():
+                count += len(batch)
+                results = self._results(batch)
+                if not self._refused:
+                    yield self._inputs(batch) | results
+                progress(table.progress)
+        streams.tell("\n".join(streams.how_read(table, self._job.options)))
+        if not count:
+            raise InputError(f"{table.name} has no rows")
+        if more := self._refused - len(self._problems):
+            self._problems.append(f"and {more:,} more rows")
+        if self._problems:
+            raise InputError("\n".join(self._problems))
+        if self._cautioned > 1:
+            self.sheet.warn(f"{self._cautioned:,} rows in all have a warning; --engine oracle lists them")
+
+    def outcome(self) -> Outcome:
+        table = Table("Rows", {})
+        for columns in self.batches():
+            table.units = dict.fromkeys(columns, "") | self._units
+            for cells in zip(*columns.values(), strict=True):
+                row = zip(columns, cells, strict=True)
+                table.rows.append({k: Decimal(text) if k in self._units else text for k, text in row if text})
+            if len(table.rows) > MAX_IN_MEMORY:
+                raise InputError(
+                    f"more than {MAX_IN_MEMORY:,} rows can be written only as CSV: give --format csv"
+                )
+        return Outcome(self.sheet, tables={"rows": table}, inputs=stated_options(self._job))
+
+    def _inputs(self, batch: Batch) -> dict[str, list[str]]:
+        options, columns = self._job.options, {}
+        for name in self._log.table.columns:
+            codes, texts = batch.texts(name)
+            columns[name] = np.array([text or options.get(name, "") for text in texts], object)[
+                codes
+            ].tolist()
+        return columns | {name: [text] * len(batch) for name, text in options.items() if name not in columns}
+
+    def _results(self, batch: Batch) -> dict[str, list[str]]:
+        log, rules, first = self._log, self._job.rules, not self._units
+        results: dict[str, np.typing.NDArray[np.object_]] = {}
+        bad = []
+        for group in log.groups(batch):
+            everywhere = np.arange(group.cases.size)
+            lines, refused = batch.lines[group.in_batch(everywhere)], everywhere
+            if not group.problem:
+                plan, (values, findings) = (
+                    group.cases.plan(rules, self._overrides),
+                    group.cases.compute(rules, self._overrides),
+                )
+                refused = np.flatnonzero(np.isnan(values[plan.outputs[0].name]))
+                for output, texts in zip(plan.outputs, printed_results(plan, values).values(), strict=True):
+                    unit = unit_of(output, group.cases.volume_unit)
+                    if (
+                        self._units.setdefault(output.name, unit) if first else self._units.get(output.name)
+                    ) != unit:
+                        raise InputError(
+                            f"line {lines[0]}: its results differ in kind or unit from those above"
+                        )
+                    results.setdefault(output.name, np.full(len(batch), "", object))[
+                        group.in_batch(everywhere)
+                    ] = texts
+                if findings.cautioned.count and not self._cautioned:
+                    row = findings.cautioned.first
+                    worked = evaluate(log.calculation, group.cases.given(row), rules)
+                    self.sheet.within(f"line {lines[row]}").include(replace(worked.sheet, steps=[]))
+                self._cautioned += findings.cautioned.count
+            self._refused += len(refused)
+            bad += [(lines[row], group, row) for row in refused[:LINES_NAMED]]
+        for line, group, row in sorted(bad, key=lambda found: found[0])[: LINES_NAMED - len(self._problems)]:
+            self._problems.append(f"line {line}: {log.cause(group, row)}")
+        blank = np.full(len(batch), "", object)
+        return {
+            o.name: results.get(o.name, blank).tolist()
+            for o in log.calculation.outputs
+            if o.name in self._units
+        }

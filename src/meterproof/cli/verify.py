@@ -1,0 +1,117 @@
+"""`verify`: a device's log against the standard."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from meterproof.catalogue import CATALOGUE
+from meterproof.cli import FAILED, LazyGroup, streams
+from meterproof.cli import options as shared
+from meterproof.files.output import csv_text, whole_file
+from meterproof.files.table import Field
+from meterproof.firmware.verdict import Mismatch, Status
+from meterproof.report.document import json_text
+from meterproof.report.verdict import verdict_document, verdict_text
+
+_FAILURE_COLUMNS = ("line", "id", "status", "output", "expected", "given", "gap", "ppm", "cause")
+
+
+def command(name: str) -> click.Command:
+    return LazyGroup(name, CATALOGUE, _for_calculation, help="Check a device's log, and say why it is wrong.")
+
+
+def _for_calculation(name: str) -> click.Command:
+    calculation = CATALOGUE[name]
+    return click.Command(
+        name,
+        help=f"{calculation.about}.\n\nChecks each of these that LOG has a column for:"
+        f" {', '.join(output.name for output in calculation.outputs)}. An input comes from its column or,"
+        " for all rows, from its option.",
+        short_help=calculation.about.partition(" (")[0] + ".",
+        callback=partial(_verify, name),
+        params=[
+            click.Argument(["file"], metavar="LOG"),
+            *shared.input_options(calculation.inputs),
+            *shared.rules_options(),
+            click.Option(
+                ["--tolerance"],
+                metavar="AMOUNT",
+                help="As 0.000002, 0.001%, 10ppm or 1digit. [default: none]",
+            ),
+            click.Option(
+                ["--input-resolution"],
+                is_flag=True,
+                help="Pass a row that inputs within their printed digits explain.",
+            ),
+            click.Option(
+                ["--failures"], metavar=shared.FILE, help="Write every failed or invalid row, as CSV."
+            ),
+            *shared.reading_options(),
+            *shared.output_options(),
+            shared.job_option(),
+        ],
+    )
+
+
+def _verify(name: str, /, **options: Any) -> int:
+    from meterproof.firmware.comparison import Tolerance
+    from meterproof.firmware.judging import Allowances
+    from meterproof.firmware.log import Log, output_fields
+    from meterproof.firmware.verification import Verification
+
+    streams.check_paths(options)
+    streams.output_format(options)
+    calculation, rules = CATALOGUE[name], shared.chosen_rules(options)
+    stated = shared.stated(calculation.inputs, options)
+    # Ties may go either way unless a rule is named: by the user, or by API MPMS 11.1 for its own results.
+    named = options["ties"] or rules.ties != "even" or "ties" in shared.choices(options["set"])
+    named = named or (rules.edition == "2004" and name in ("ctl", "cpl", "base-density"))
+    tolerance = None if options["tolerance"] is None else Tolerance.read(options["tolerance"])
+    allowed = Allowances(tolerance, not named, options["input_resolution"])
+    fields = [
+        *streams.fields(calculation.inputs),
+        *output_fields(calculation),
+        Field("id", None),
+        Field("purpose", None),
+    ]
+    with streams.opened(options["file"], fields, options) as table, streams.progress("verifying") as show:
+        inputs = [item.name for item in calculation.inputs if item.name in table.columns]
+        failures = partial(_failures, Path(options["failures"]), inputs) if options["failures"] else None
+        verdict = Verification(Log(table, calculation, stated, rules), allowed, show, failures).run()
+        verdict.reading = streams.how_read(table, stated)
+
+    document = verdict_document(verdict)
+    summary = ["verdict", "rows", *(status.name.lower() for status in Status)]
+    rows = [summary, [document[key] for key in summary]]
+    views = {
+        "text": lambda: verdict_text(verdict),
+        "json": lambda: json_text(document),
+        "csv": lambda: csv_text(rows[0], rows[1:]),
+    }
+    worst = [_FAILURE_COLUMNS + tuple(inputs), *(_cells(row, inputs) for row in verdict.worst)]
+    streams.emit(options, views, lambda: {"Verdict": rows, "Worst rows": worst})
+    return 0 if verdict.passed else FAILED
+
+
+def _cells(row: Mismatch, inputs: Sequence[str]) -> list[Any]:
+    return [
+        *(getattr(row, column) for column in _FAILURE_COLUMNS),
+        *(row.inputs.get(name, "") for name in inputs),
+    ]
+
+
+@contextmanager
+def _failures(path: Path, inputs: Sequence[str]) -> Iterator[Callable[[Sequence[Mismatch]], None]]:
+    with whole_file(path) as stream:
+
+        def write(rows: Sequence[Mismatch]) -> None:
+            stream.write(
+                csv_text((), (_cells(row, inputs) for row in rows)).lstrip("\n").encode(errors="replace")
+            )
+
+        stream.write(csv_text([*_FAILURE_COLUMNS, *inputs], ()).encode())
+        yield write

@@ -1,0 +1,218 @@
+"""When a device's answer counts as the right one."""
+
+import functools
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meterproof.catalogue import Output
+from meterproof.errors import InputError
+from meterproof.exact.decimals import NUMBER, exact, quoted
+from meterproof.exact.rounding import Mode
+from meterproof.fast.cases import Cases, Column, Rows
+from meterproof.fast.operands import Doubles
+from meterproof.rules import FACTORS, Rules
+
+Flags = NDArray[np.bool_]
+
+# By an output's unit: the fewest and the most decimals at which it is judged. A column of "1" may
+# have lost its zeros, but no level of ISO 4267-2 Table 1 has fewer than 4. Past the most, a device
+# shows the noise of its doubles, and one unit is allowed in the last decimal that is judged.
+JUDGED_DECIMALS = {"": (4, 10), "kg/m3": (1, 7), "volume": (0, 4), "pulses/volume": (0, 6)}
+_NOISE = 2.0**-50  # relative: that of subtracting two doubles that stand for decimals
+_INNER_PLACES = ("rho1", "rho2", "t_step", "density_step", "alpha", "compressibility", "csw", "net_ccf")
+_INNER_PLACES_OF_A_CHAIN = ("prover_volume", "meter_volume", *(f"ccf_before_{name}" for name in FACTORS[2:]))
+
+
+class Tolerance(NamedTuple):
+    amount: float
+    kind: str  # "absolute", "%", "ppm" or "digits"
+
+    @classmethod
+    def read(cls, text: str) -> "Tolerance":
+        found = re.fullmatch(rf"({NUMBER.pattern})\s*(%|ppm|digits?|lsd|)", text.strip().lower())
+        if not found or len(text) > 40 or not 0 <= float(found[1]) < 1e15:
+            raise InputError(f"--tolerance {quoted(text)} is not like 0.000002, 0.001%, 10ppm or 1digit")
+        return cls(
+            float(exact(found[1])),
+            found[2] if found[2] in ("%", "ppm") else "digits" if found[2] else "absolute",
+        )
+
+    def allowed(self, expected: Doubles, step: Doubles) -> Doubles | float:
+        per_unit = {"%": expected * 1e-2, "ppm": expected * 1e-6, "digits": step}
+        return self.amount * per_unit.get(self.kind, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """Cases, and what the device made of them."""
+
+    cases: Cases
+    given: Mapping[Output, Doubles]  # in the order of the chain; NaN for no number
+    decimals: Mapping[Output, int]  # as its column prints them
+
+    def take(self, rows: Rows) -> "Answers":
+        return Answers(
+            self.cases.take(rows), {o: values[rows] for o, values in self.given.items()}, self.decimals
+        )
+
+    def joined(self, other: "Answers") -> "Answers":
+        given = {o: np.concatenate([values, other.given[o]]) for o, values in self.given.items()}
+        return Answers(self.cases.joined(other.cases), given, self.decimals)
+
+    def judged_decimals(self, output: Output) -> int:
+        fewest, most = JUDGED_DECIMALS[output.unit]
+        return min(max(self.decimals[output], fewest), most)
+
+
+class Comparison:
+    """A device's answers beside those of one set of rules, at the digits that the device prints.
+
+    An answer is right if it is the standard's own value, or that value shown to fewer digits, or
+    the same calculation with its last rounding taken to the more digits that the column has.
+    """
+
+    def __init__(self, answers: Answers, rules: Rules):
+        self.answers, self.rules = answers, rules
+        self.plan = answers.cases.plan(rules)
+        self.standard, self.findings = answers.cases.compute(rules)
+        self.expected: dict[Output, Doubles] = {}
+        self.right: dict[Output, Flags] = {}
+        for output, given in answers.given.items():
+            decimals, expected = answers.judged_decimals(output), self.standard[output.name]
+            half_step = 0.5 * 10.0**-decimals
+            right = np.abs(given - expected) <= half_step + _NOISE * expected
+            own = output.rounding(self.plan.roundings, self.plan.words)
+            if (own.figures or decimals > own.decimals) and not right.all():
+                finer = answers.cases.compute(rules, {output.name: decimals}).values[output.name]
+                allowed = 2 * half_step if answers.decimals[output] > decimals else 0
+                expected = np.where(right | (self._own_step(output) <= 3 * half_step), expected, finer)
+                right |= np.abs(given - expected) <= allowed + _NOISE * expected
+            self.expected[output], self.right[output] = expected, right
+
+    @property
+    def refused(self) -> Flags:
+        return np.isnan(self.standard[self.plan.outputs[0].name])
+
+    @property
+    def all_right(self) -> Flags:
+        return _every(self.right.values())
+
+    def _own_step(self, output: Output) -> Doubles | float:
+        own = output.rounding(self.plan.roundings, self.plan.words)
+        if not own.figures:
+            return 10.0**-own.decimals
+        with np.errstate(divide="ignore"):
+            return np.asarray(
+                10.0 ** (np.floor(np.log10(self.standard[output.name]) + 1e-12) + 1 - own.figures)
+            )
+
+    def step(self, output: Output) -> Doubles:
+        """The size of each row's last digit: the column's, unless the standard's own is coarser there."""
+        step, own = 10.0 ** -self.answers.judged_decimals(output), self._own_step(output)
+        with np.errstate(all="ignore"):
+            in_own = self.answers.given[output] / own
+            as_standard = (self.expected[output] == self.standard[output.name]) & (
+                np.abs(in_own - np.rint(in_own)) < 1e-6
+            )
+        return np.where(as_standard, np.fmax(own, step), step)
+
+    def within(self, tolerance: Tolerance) -> Flags:
+        """Against the standard's value or the one at the column's digits, whichever is nearer."""
+        found = []
+        for output, given in self.answers.given.items():
+            near = self.right[output]
+            for expected in (self.expected[output], self.standard[output.name]):
+                allowed = tolerance.allowed(expected, self.step(output))
+                near = near | (np.abs(given - expected) <= allowed * (1 + 1e-12) + _NOISE * expected)
+            found.append(near)
+        return _every(found)
+
+
+def _every(flags: Iterable[Flags]) -> Flags:
+    return functools.reduce(np.logical_and, flags)
+
+
+def _tied(rules: Rules, modes: Mapping[str, Mode]) -> Rules:
+    """A rounding that a fault has made a cut stays one."""
+    cut = dict(rules._modes)
+    return replace(rules, _modes=tuple({**{k: v for k, v in modes.items() if k not in cut}, **cut}.items()))
+
+
+def right_by_other_ties(answers: Answers, rules: Rules) -> Flags:
+    """The rows that are right if some ties go the other way. With slack in the rules, near-ties count too."""
+    directions: tuple[Mode, Mode] = ("away", "toward-zero")
+    up, down = (Comparison(answers, _tied(rules, {"all": mode})) for mode in directions)
+    right = up.all_right | down.all_right
+    if rules._slack:
+        right |= _every(_between(answers, output, up, down) for output in answers.given)
+    tied = ~_every(up.expected[output] == down.expected[output] for output in answers.given)
+    rows = np.flatnonzero(tied & ~right & ~up.refused)
+    if not rows.size:
+        return right
+
+    # Several ties in one row need not all go one way. The volumes end the chain, each on its own.
+    answers = answers.take(rows)
+    matched = {output: np.zeros(len(rows), bool) for output in answers.given}
+    for modes in _mixtures(up):
+        trial = Comparison(answers, _tied(rules, modes))
+        factors = _every(
+            [np.ones(len(rows), bool), *(v for o, v in trial.right.items() if o.kind != "volume")]
+        )
+        for output in matched:
+            matched[output] |= factors & trial.right[output]
+    right[rows] = _every(matched.values())
+    return right
+
+
+def _between(answers: Answers, output: Output, up: Comparison, down: Comparison) -> Flags:
+    """Where the slack spans several last digits, any of them may come out."""
+    given, (low, high) = answers.given[output], np.sort([up.expected[output], down.expected[output]], axis=0)
+    spans_digits = up.rules._slack * given > 0.5 * 10.0 ** -answers.judged_decimals(output)
+    between: Flags = spans_digits & (low <= given) & (given <= high)
+    return up.right[output] | down.right[output] | between
+
+
+def _mixtures(comparison: Comparison) -> Iterator[dict[str, Mode]]:
+    """Every tie one way but one, and the volumes' either way."""
+    outputs, inputs = comparison.plan.outputs, {item.name for item in comparison.plan.inputs}
+    inner = (
+        _INNER_PLACES[:2] if inputs & {"t1"} else _INNER_PLACES if "product" in comparison.plan.words else ()
+    )
+    chain = _INNER_PLACES_OF_A_CHAIN if any(output.kind == "ccf" for output in outputs) else ()
+    places = [*inner, *chain, *(output.name for output in outputs if output.kind != "volume")]
+    ways: tuple[Mode, Mode] = ("away", "toward-zero")
+    volumes = ways if any(output.kind == "volume" for output in outputs) else ways[:1]
+    for place, (one, others), volume in itertools.product(places, (ways, ways[::-1]), volumes):
+        yield {"all": others, "volume": volume, place: one}
+
+
+def right_within_resolution(answers: Answers, rules: Rules, decimals: Mapping[str, int]) -> Flags:
+    """The rows whose answers lie between those of inputs that print as theirs do.
+
+    `decimals` has those of each input column. The corners of that box are tried, and points inside
+    it, since rounded intermediates make a result saw up and down.
+    """
+    cases, generator = answers.cases, np.random.RandomState(0)
+    varying = [name for name in decimals if name in cases.columns]
+    corners = itertools.islice(itertools.product((-0.5, 0.5), repeat=len(varying)), 1024)
+    low = {output: np.full(cases.size, np.nan) for output in answers.given}
+    high = {output: np.full(cases.size, np.nan) for output in answers.given}
+    for offsets in [(0,) * len(varying), *corners, *generator.randint(-50, 51, (24, len(varying))) / 100]:
+        columns = dict(cases.columns)
+        for name, offset in zip(varying, offsets, strict=True):
+            column, places = columns[name], min(decimals[name], 9)
+            moved: Doubles = np.round(column.numbers + float(offset) * 10.0**-places, places + 2)
+            if name.endswith(("p", "pe", "sw")):  # a reading of 0 is not a vacuum
+                moved = np.where(column.numbers >= 0, np.maximum(moved, 0), moved)
+            columns[name] = Column(moved, column.unit, column.codes, column.texts)
+        trial = Comparison(replace(answers, cases=replace(cases, columns=columns)), rules)
+        for output, given in answers.given.items():
+            value = np.where(trial.right[output], given, trial.expected[output])
+            low[output], high[output] = np.fmin(low[output], value), np.fmax(high[output], value)
+    return _every((low[output] <= given) & (given <= high[output]) for output, given in answers.given.items())

@@ -1,0 +1,278 @@
+"""Faults met in the field, and other readings of the standards, as changes to rules and inputs."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from meterproof import constants
+from meterproof.exact import units
+from meterproof.exact.decimals import plain
+from meterproof.exact.real import Real
+from meterproof.exact.rounding import Mode
+from meterproof.inputs import Input
+from meterproof.rules import FACTORS, PRESETS, Rules, differences
+
+FLOAT32 = "float32"
+# About five roundings of 2^-24 each stand between a factor's inputs and its last digit.
+SINGLE_PRECISION = 3e-7
+
+# Every fault's id, and what it means. Where several fit alike, they are reported in this order.
+FAULTS: Mapping[str, str] = {
+    "truncation": "digits are cut off instead of rounded",
+    "unrounded-intermediates": "values that the standard rounds are used unrounded",
+    "e-sign": "the water equation has the other sign of E",
+    "air-slope": "the air correction has the other slope",
+    "air-state": "the water is taken in the other state of air",
+    "water-equation": "another equation gives the density of water",
+    "density-decimals": "water densities are rounded to other decimals",
+    "ctdw-rounded-first": "Ctdw is rounded before it enters Cc",
+    "inverted-ratio": "the ratio of the water densities is upside down",
+    "wrong-steel": "the expansion coefficient is that of another steel",
+    "linear-coefficient": "a linear or area coefficient stands for the cubical one",
+    "base-temperature": "the base temperature is another",
+    "absolute-pressure": "absolute and gauge pressure are confused",
+    "product-group": "the constants are those of another product group",
+    "table-edition": "the petroleum tables are of the other edition",
+    "break-point-778": "a group of Table 54B is taken to change at 778 kg/m3",
+    "per-f-constants": "constants per degree F are used with degrees C",
+    "density-not-rounded": "the density is not taken to 0.5 kg/m3",
+    "temperature-not-rounded": "the temperature is not taken to 0.05 C",
+    "ccf-rounded-once": "the CCF is rounded once, not at each step",
+    "ccf-order": "the factors of the CCF are multiplied in another order",
+    "factor-decimals": "factors are kept to other decimals",
+    "factor-left-at-1": "a factor is left at 1",
+    "other-reading": "a choice in the rules is made the other way",
+    FLOAT32: "the arithmetic is in single precision",
+}
+
+
+class Linear(NamedTuple):
+    """An input, in its default unit, times `scale` plus `offset`."""
+
+    scale: Fraction = Fraction(1)
+    offset: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    faults: tuple[str, ...]
+    detail: str
+    choices: Mapping[str, object] = field(default_factory=dict)
+    inputs: Mapping[str, str | Linear] = field(default_factory=dict)
+    switches: frozenset[str] = frozenset()  # see Rules._faults
+    cut: tuple[str, ...] = ()  # the symbols or kinds that are cut off
+    always_one: bool = False  # the result itself is 1
+
+    @property
+    def name(self) -> str:
+        return "+".join(self.faults)
+
+    def rules(self, rules: Rules) -> Rules:
+        modes: tuple[tuple[str, Mode], ...] = tuple((place, "cut") for place in self.cut)
+        slack = SINGLE_PRECISION if FLOAT32 in self.faults else 0.0
+        return replace(rules.replace(**self.choices), _faults=self.switches, _modes=modes, _slack=slack)
+
+    def goes_with(self, other: "Hypothesis") -> bool:
+        clash = self.choices.keys() & other.choices.keys() or self.inputs.keys() & other.inputs.keys()
+        alike = self.faults == other.faults and self.faults != ("factor-left-at-1",)
+        return not (clash or alike or self.always_one or other.always_one)
+
+    def __add__(self, other: "Hypothesis") -> "Hypothesis":
+        return Hypothesis(
+            self.faults + other.faults,
+            f"{self.detail}; and {other.detail}",
+            {**self.choices, **other.choices},
+            {**self.inputs, **other.inputs},
+            self.switches | other.switches,
+            self.cut + other.cut,
+        )
+
+
+SINGLE = Hypothesis((FLOAT32,), "the errors are of its size, and fall only where a value is near a boundary")
+
+
+def hypotheses(inputs: Sequence[Input], outputs: Sequence[str], rules: Rules) -> list[Hypothesis]:
+    """All that could bear on a job with these inputs and results. Some will turn out to change nothing."""
+    names = {item.name for item in inputs}
+    last = [name for name in outputs if name in ("gsv", "nsv", "total_volume", "mf", "k_factor")] or outputs[
+        -1:
+    ]
+    has_chain = "ccf" in outputs or len(outputs) > 1
+    found = [
+        *_roundings(tuple(last), has_chain, rules),
+        *(_water(rules) if names & {"air", "product"} else ()),
+        *_steel([item for item in inputs if item.material in ("cubical", "nist")]),
+        *_conditions(inputs),
+        *(_tables(rules) if "product" in names else ()),
+        *(_chain(rules) if has_chain else ()),
+        *_left_at_one(names, outputs),
+    ]
+    words = {item.name: item.words for item in inputs if item.words}
+    usable = (h for h in found if all(k in names and v in words.get(k, (v,)) for k, v in h.inputs.items()))
+    changing = (
+        h for h in usable if h.inputs or h.switches or h.cut or h.always_one or h.rules(rules) != rules
+    )
+    return sorted(changing, key=lambda hypothesis: list(FAULTS).index(hypothesis.faults[0]))
+
+
+def _choice(fault: str, **choices: object) -> Hypothesis:
+    return Hypothesis((fault,), ", ".join(f"{k}={str(v).lower()}" for k, v in choices.items()), choices)
+
+
+def _roundings(last: tuple[str, ...], has_chain: bool, rules: Rules) -> Iterator[Hypothesis]:
+    results = (
+        *last,
+        "ctdw",
+        "cc",
+        *FACTORS,
+        "water_ctl",
+        "ccf_step",
+        "ccf",
+        "volume",
+        "proving_volume",
+        "base_volume",
+    )
+    densities = ("free", "saturated")
+    yield Hypothesis(("truncation",), "at the last step", cut=last)
+    yield Hypothesis(("truncation",), "at every step", cut=(*results, *densities, "alpha", "compressibility"))
+    yield Hypothesis(("truncation",), "in every factor and result", cut=results)
+    if has_chain:
+        yield Hypothesis(
+            ("truncation",), "in the CCF and the volumes", cut=(*last, "ccf_step", "ccf", "volume")
+        )
+    fault = "unrounded-intermediates"
+    everything = differences(PRESETS["unrounded"], Rules())
+    steps = ("fahrenheit_step", "density_step", "t_step")
+    inner = ("alpha_decimals", "compressibility_decimals")
+    yield Hypothesis((fault,), "nothing is rounded before the result", everything)
+    yield Hypothesis(
+        (fault,), "only the inputs are rounded", {k: v for k, v in everything.items() if k not in steps}
+    )
+    yield _choice(fault, **dict.fromkeys(inner))
+    if has_chain:
+        yield _choice(fault, round_factors=False, ccf_rounding="never", proving_volume_digits=None)
+        yield _choice(fault, round_factors=False, ccf_rounding="once")
+        yield _choice(fault, ccf_rounding="never")
+        yield _choice(fault, proving_volume_digits=None)
+    yield _choice("other-reading", fahrenheit_step=None if rules.fahrenheit_step else "0.01")
+
+
+def _water(rules: Rules) -> Iterator[Hypothesis]:
+    yield _choice("e-sign", e_sign="plus" if rules.e_sign == "minus" else "minus")
+    yield _choice("air-slope", air_slope="0.10" if rules.air_slope == "0.106" else "0.106")
+    for air in ("free", "saturated"):
+        yield Hypothesis(("air-state",), f"air = {air}", inputs={"air": air})
+    for equation in constants.WATER_RANGES:
+        yield _choice("water-equation", water_equation=equation)
+    for decimals in (3, 4):
+        yield _choice("density-decimals", air_free_decimals=decimals, air_saturated_decimals=decimals)
+    yield _choice("ctdw-rounded-first", round_ctdw_in_cc=True)
+    yield Hypothesis(("inverted-ratio",), "rho2/rho1", switches=frozenset({"inverted-ratio"}))
+    yield Hypothesis(("factor-left-at-1",), "Ctdw = 1", switches=frozenset({"ctdw-left-at-1"}))
+    yield _choice("other-reading", water_source="table-a1")
+    yield _choice("other-reading", water_compressibility="kell")
+
+
+def _each_and_all(names: Sequence[str]) -> Iterator[Sequence[str]]:
+    yield from ([name] for name in names)
+    if len(names) > 1:
+        yield names
+
+
+def _stated(fault: str, values: Mapping[str, str]) -> Hypothesis:
+    return Hypothesis(
+        (fault,), ", ".join(f"{name} = {value}" for name, value in values.items()), inputs=values
+    )
+
+
+def _steel(inputs: Sequence[Input]) -> Iterator[Hypothesis]:
+    names = [item.name for item in inputs]
+    steels = list(constants.MATERIALS["cubical"].values()), list(constants.MATERIALS["nist"].values())
+    for some in _each_and_all(names):
+        for steel in (*steels[0], *steels[1]):
+            yield _stated("wrong-steel", dict.fromkeys(some, steel))
+        for share, kind in ((Fraction(1, 3), "linear"), (Fraction(2, 3), "area")):
+            yield Hypothesis(
+                ("linear-coefficient",),
+                f"{kind}: {', '.join(some)}",
+                inputs=dict.fromkeys(some, Linear(share)),
+            )
+        per_f = dict.fromkeys(some, Linear(units.DEGREE_F))
+        yield Hypothesis(("per-f-constants",), f"{', '.join(some)} per F", inputs=per_f)
+        yield Hypothesis(
+            ("factor-left-at-1",), f"Cts = 1 for {', '.join(some)}", inputs=dict.fromkeys(some, "0")
+        )
+    if len(names) == 2:
+        for pair in (*steels, *(steel[::-1] for steel in steels)):
+            yield _stated("wrong-steel", dict(zip(names, pair, strict=True)))
+
+
+def _conditions(inputs: Iterable[Input]) -> Iterator[Hypothesis]:
+    bases = [item.name for item in inputs if item.name in ("base", "tsm", "tst", "measure_base")]
+    for some in _each_and_all(bases):
+        for base in ("15", "20", "60F", *(["15.56"] if "base" in some else [])):
+            yield _stated("base-temperature", dict.fromkeys(some, base))
+    pressures = [item.name for item in inputs if item.quantity is units.PRESSURE and item.name != "pe"]
+    for sign, detail in (
+        (1, "absolute is taken as gauge"),
+        (-1, "an atmosphere is taken off a gauge pressure"),
+    ):
+        if pressures:
+            change = dict.fromkeys(pressures, Linear(offset=sign * units.ATMOSPHERE))
+            yield Hypothesis(("absolute-pressure",), detail, {"below_vapour_pressure": "count-as-pe"}, change)
+    yield _stated("other-reading", {"pe": "0"})
+
+
+def _tables(rules: Rules) -> Iterator[Hypothesis]:
+    for product in ("crude", "refined", "lube"):
+        yield _stated("product-group", {"product": product})
+    yield _choice("table-edition", edition="2004" if rules.edition == "1980" else "1980")
+    for switch in ("jet-fuels-from-778", "jet-fuels-above-778", "gasolines-to-778"):
+        yield Hypothesis(("break-point-778",), switch.replace("-", " "), switches=frozenset({switch}))
+    yield Hypothesis(("per-f-constants",), "K0, K1 and K2 per F", switches=frozenset({"per-f-constants"}))
+    yield _choice("density-not-rounded", density_step=None)
+    yield _choice("temperature-not-rounded", t_step=None)
+    yield _choice("other-reading", compressibility_density_step="2", compressibility_t_step="0.25")
+    yield _choice("other-reading", round_readings=True)
+
+
+def _chain(rules: Rules) -> Iterator[Hypothesis]:
+    yield _choice("ccf-rounded-once", ccf_rounding="once")
+    yield _choice("other-reading", ccf_rounding="each-step")
+    orders = (
+        "csw,ctl,cpl,cps,cts,mf",
+        "mf,cts,cps,ctl,cpl,csw",
+        "cts,cps,cpl,ctl,mf,csw",
+        "cts,cps,ctl,cpl,csw,mf",
+        "ctl,cpl,mf,cts,cps,csw",
+        "mf,ctl,cpl,cts,cps,csw",
+        "mf,csw,cts,cps,cpl,ctl",
+        "ctl,mf,cts,cps,cpl,csw",
+    )
+    for order in orders:
+        yield _choice("ccf-order", ccf_order=order)
+    for decimals in (4, 5, 6):
+        yield _choice("factor-decimals", ticket_decimals=decimals, proving_decimals=decimals)
+
+
+def _left_at_one(names: set[str], outputs: Sequence[str]) -> Iterator[Hypothesis]:
+    fault = ("factor-left-at-1",)
+    for name in FACTORS:
+        sides = [f"supplied_{side}{name}" for side in ("", "prover_", "meter_")]
+        for some in _each_and_all([given for given in (name, *sides) if given in names]):
+            yield Hypothesis(
+                fault, f"{', '.join(some).replace('supplied_', '')} = 1", inputs=dict.fromkeys(some, "1")
+            )
+    yield Hypothesis(fault, "csw = 1", inputs={"sw": "0"})
+    if len(outputs) > 1:
+        yield Hypothesis(fault, "cps = 1", inputs={"modulus": "1e12"})
+    elif "density" not in outputs[0]:
+        yield Hypothesis(fault, f"{outputs[0]} = 1", always_one=True)
+
+
+def changed(item: Input, given: str | None, change: str | Linear, rules: Rules) -> str | None:
+    """One input's text under a hypothesis."""
+    if isinstance(change, str) or given is None:
+        return change if isinstance(change, str) else None
+    return plain(Real.of(item.read(given, rules).value * change.scale + change.offset).digits(13))

@@ -1,0 +1,143 @@
+"""The status of each row in one group of a log, and the words for a row that did not pass."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from functools import cached_property
+
+import numpy as np
+
+from meterproof.catalogue import Output
+from meterproof.exact.decimals import plain, quoted
+from meterproof.exact.rounding import Rounding
+from meterproof.fast.cases import Rows, printed
+from meterproof.fast.operands import Doubles
+from meterproof.files.batch import Batch
+from meterproof.firmware.comparison import (
+    Answers,
+    Comparison,
+    Tolerance,
+    right_by_other_ties,
+    right_within_resolution,
+)
+from meterproof.firmware.log import Group, Log
+from meterproof.firmware.verdict import Mismatch, Status
+
+_WIDE = Context(prec=700)  # any two doubles subtract exactly
+
+
+@dataclass(frozen=True)
+class Allowances:
+    tolerance: Tolerance | None = None
+    other_ties: bool = True
+    input_resolution: bool = False
+
+
+class Judged:
+    def __init__(
+        self,
+        log: Log,
+        batch: Batch,
+        group: Group,
+        answers: Answers,
+        allowed: Allowances,
+        inputs: Mapping[str, int],
+    ):
+        """`inputs` has the decimals of the input columns."""
+        self._log, self._batch, self._group, self.answers = log, batch, group, answers
+        self.comparison = None if group.problem else Comparison(answers, log.rules)
+        self.status = np.full(answers.cases.size, Status.INVALID, np.uint8)
+        if (comparison := self.comparison) is None:
+            return
+        self.status = status = np.where(comparison.all_right, np.uint8(Status.EXACT), np.uint8(Status.FAILED))
+        if comparison.findings.refused.count:
+            refused = comparison.refused
+            silent = np.logical_and.reduce([np.isnan(given) for given in answers.given.values()])
+            status[refused & silent] = Status.RIGHTLY_REFUSED
+            for values in answers.cases.doubles(comparison.plan).values():
+                status[refused & np.isnan(values)] = Status.INVALID
+        if allowed.other_ties and (rows := self.rows(Status.FAILED)).size:
+            status[rows[right_by_other_ties(self._some(rows), log.rules)]] = Status.PERMITTED
+        if allowed.tolerance:
+            status[(status == Status.FAILED) & comparison.within(allowed.tolerance)] = Status.WITHIN_TOLERANCE
+        if allowed.input_resolution and (rows := self.rows(Status.FAILED)).size:
+            status[rows[right_within_resolution(self._some(rows), log.rules, inputs)]] = (
+                Status.WITHIN_RESOLUTION
+            )
+
+    def rows(self, status: Status) -> Rows:
+        return np.flatnonzero(self.status == status)
+
+    def _some(self, rows: Rows) -> Answers:
+        return self.answers if len(rows) == len(self.status) else self.answers.take(rows)
+
+    @cached_property
+    def gaps(self) -> dict[Output, Doubles]:
+        """Device less standard: 0 where it is right, NaN where either gave no number."""
+        if (comparison := self.comparison) is None:
+            return {}
+        return {
+            o: (given - comparison.expected[o]) * ~comparison.right[o]
+            for o, given in self.answers.given.items()
+        }
+
+    @cached_property
+    def ppm(self) -> dict[Output, Doubles]:
+        with np.errstate(all="ignore"):
+            return {
+                o: gap * 1e6 / self.comparison.expected[o] for o, gap in self.gaps.items() if self.comparison
+            }
+
+    @cached_property
+    def first_wrong(self) -> Rows:
+        """Each row's first wrong output, by its place in the chain; -1 where the standard refuses the row."""
+        place = np.full(len(self.status), -1)
+        if comparison := self.comparison:
+            for at, right in reversed(list(enumerate(comparison.right.values()))):
+                place[~right] = at
+            place[comparison.refused] = -1
+        return place
+
+    def mismatches(self, rows: Rows) -> list[Mismatch]:
+        in_batch, outputs = self._group.in_batch(rows), list(self.answers.given)
+        ids = self._cells("id", in_batch) if "id" in self._log.table.columns else [""] * len(rows)
+        cells = {output: self._cells(output.name, in_batch) for output in outputs}
+        found = []
+        for k, (row, line) in enumerate(
+            zip(rows.tolist(), self._batch.lines[in_batch].tolist(), strict=True)
+        ):
+            status, place = Status(self.status[row]), self.first_wrong[row]
+            answered = [o for o in outputs if not np.isnan(self.answers.given[o][row])]
+            output = outputs[place] if place >= 0 else (answered or outputs)[0]
+            figures, cell = ("", "", "", ""), cells[output][k]
+            if status == Status.INVALID:
+                cause = self._log.cause(self._group, row)
+            elif place < 0:
+                figures = ("", cell, "", "")
+                cause = f"an answer to input that the standard excludes: {self._log.cause(self._group, row)}"
+            else:
+                figures, cause = self._figures(output, row, cell)
+            inputs = {
+                k: text for k, text in self.answers.cases.given(row).items() if k in self._log.table.columns
+            }
+            name = "" if status == Status.INVALID else output.name
+            found.append(Mismatch(line, ids[k], status.name.lower(), inputs, name, *figures, cause))
+        return found
+
+    def _cells(self, name: str, rows: Rows) -> list[str]:
+        codes, texts = self._batch.texts(name, rows)
+        return [texts[code] for code in codes.tolist()]
+
+    def _figures(self, output: Output, row: int, cell: str) -> tuple[tuple[str, str, str, str], str]:
+        assert self.comparison is not None
+        value, given = self.comparison.expected[output][row : row + 1], float(self.answers.given[output][row])
+        rounding = output.rounding(self.comparison.plan.roundings, self.comparison.plan.words)
+        if value[0] != self.comparison.standard[output.name][row]:
+            rounding = Rounding(self.answers.judged_decimals(output))
+        (expected,) = printed(value, rounding)
+        if not np.isfinite(given):
+            return (expected, cell, "", ""), f"{quoted(cell)} is not a number" if cell else "no answer"
+        gap = _WIDE.subtract(Decimal(f"{given:.15g}"), Decimal(expected))
+        shown = plain(_WIDE.add(Decimal(expected), gap))
+        ppm = self.ppm[output][row]
+        return (expected, shown, f"{gap:+f}", f"{ppm:+.1f}" if np.isfinite(ppm) else ""), ""

@@ -1,0 +1,174 @@
+"""A table of cases, read in batches and sorted into groups that one kernel can take."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from meterproof.catalogue import Calculation, Output
+from meterproof.errors import InputError
+from meterproof.exact import units
+from meterproof.fast.cases import Cases, Column, Rows
+from meterproof.fast.operands import Doubles, unit_or_none
+from meterproof.files.batch import Batch
+from meterproof.files.table import Field, Table
+from meterproof.inputs import LITRE, Input, completed, read_case
+from meterproof.oracle.engine import evaluate
+from meterproof.roundings import Roundings
+from meterproof.rules import Rules
+from meterproof.worksheet import Worksheet
+
+_QUANTITIES = {
+    "": units.RATIO,
+    "kg/m3": units.DENSITY,
+    "volume": units.VOLUME,
+    "pulses/volume": units.PER_VOLUME,
+}
+
+
+def output_fields(calculation: Calculation) -> list[Field]:
+    return [Field(output.name, _QUANTITIES[output.unit]) for output in calculation.outputs]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    rows: Rows | None  # in its batch; None for all
+    cases: Cases
+    problem: str = ""  # why these rows cannot be calculated at all
+
+    def of(self, values: Doubles) -> Doubles:
+        return values if self.rows is None else values[self.rows]
+
+    def in_batch(self, rows: Rows) -> Rows:
+        return rows if self.rows is None else self.rows[rows]
+
+
+class Log:
+    def __init__(self, table: Table, calculation: Calculation, options: Mapping[str, str], rules: Rules):
+        self.table, self.calculation, self.options, self.rules = table, calculation, options, rules
+        self._varying = [item for item in calculation.inputs if item.name in table.columns]
+        read_case(Worksheet(Roundings(rules)), calculation.inputs, options)
+        stated = {**dict.fromkeys((item.name for item in self._varying), ""), **options}
+        try:
+            self._fixed = {
+                k: str(v) for k, v in completed(calculation.inputs, stated).items() if k not in table.columns
+            }
+            if not any(item.words or item.optional for item in self._varying):
+                calculation.bind(stated, rules)
+        except InputError as error:
+            raise self.lacking(str(error)) from None
+
+    def lacking(self, what: str) -> InputError:
+        hint = self.table.hint("NAME").replace("name its column", "give it as an option, or name its column")
+        return InputError(f"{self.table.name}: {what}; {hint}")
+
+    def groups(self, batch: Batch) -> Iterator[Group]:
+        columns = {item.name: self._column(batch, item) for item in self._varying if item.quantity}
+        # What sorts the rows: each word, and whether each optional number is there.
+        labels: dict[str, tuple[Rows, list[str]]] = {}
+        for item in self._varying:
+            if not item.quantity:
+                codes, texts = batch.texts(item.name)
+                labels[item.name] = (
+                    codes.astype(np.intp),
+                    [t or self.options.get(item.name, "") for t in texts],
+                )
+            elif item.optional and "" in (column := columns[item.name]).texts and column.codes is not None:
+                empty = np.isnan(column.numbers) & np.array([not text for text in column.texts])[column.codes]
+                labels[item.name] = empty.astype(np.intp), ["given", ""]
+        if not labels:
+            yield self._group(None, len(batch), columns, {})
+            return
+        key = np.zeros(len(batch), np.intp)
+        for codes, texts in labels.values():
+            key = np.unique(key * len(texts) + codes, return_inverse=True)[1]
+        order = np.argsort(key, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+            found = {name: texts[codes[rows[0]]] for name, (codes, texts) in labels.items()}
+            present = {name: column.take(rows) for name, column in columns.items() if found.get(name) != ""}
+            yield self._group(
+                rows, len(rows), present, {k: text for k, text in found.items() if k not in columns}
+            )
+
+    def _column(self, batch: Batch, item: Input) -> Column:
+        numbers, unit = batch.numbers(item.name), self.table.columns[item.name].unit
+        odd = np.flatnonzero(np.isnan(numbers))
+        if not odd.size:
+            return Column(numbers, unit)
+        codes = np.zeros(len(batch), np.intp)
+        codes[odd], texts = batch.texts(item.name, odd)
+        return Column(numbers, unit, codes, [text or self.options.get(item.name, "") for text in texts])
+
+    def _group(
+        self, rows: Rows | None, size: int, columns: dict[str, Column], texts: dict[str, str]
+    ) -> Group:
+        calculation = self.calculation
+        words = {k: text for k, text in (self._fixed | texts).items() if calculation.input(k).words}
+        columns = columns | {k: Column.of(text) for k, text in self._fixed.items() if k not in words}
+        words = {k: text for k, text in words.items() if text or not calculation.input(k).optional}
+        try:
+            words = calculation.bind({**columns, **words}, self.rules).words
+        except InputError as error:
+            # An input that no row has is the file's fault; one that only these rows lack is theirs.
+            if rows is None:
+                raise self.lacking(str(error)) from None
+            return Group(rows, Cases(calculation, size, words, columns), str(error))
+        return Group(rows, Cases(calculation, size, words, columns, self._volume_unit(columns)))
+
+    def _volume_unit(self, columns: Mapping[str, Column]) -> units.Unit:
+        for item in self.calculation.inputs:
+            if item.names_volume and (column := columns.get(item.name)):
+                in_cells = column.texts if np.isnan(column.numbers).all() else ()
+                texts = [f"1 {column.unit.symbol}"] if column.unit else in_cells
+                return next(filter(None, (unit_or_none(item, text) for text in texts)), LITRE)
+        return LITRE
+
+    def cause(self, group: Group, row: int) -> str:
+        """Why a row has no result."""
+        if group.problem:
+            return group.problem
+        given = group.cases.given(row)
+        if empty := [name for name, text in given.items() if not text]:
+            return f"{empty[0]} is empty"
+        try:
+            evaluate(self.calculation, given, self.rules)
+        except InputError as error:
+            return str(error)
+        return f"its volumes are not in {group.cases.volume_unit.symbol}, as those of the other rows are"
+
+    def shift(self, output: Output, volume_unit: units.Unit) -> int:
+        """The power of ten that takes an output column to the unit in which it is calculated."""
+        unit = self.table.columns[output.name].unit
+        if unit is None:
+            return 0
+        own = {"volume": volume_unit.scale, "pulses/volume": 1 / Fraction(volume_unit.scale)}.get(
+            output.unit, 1
+        )
+        ratio = Fraction(unit.scale) / own
+        power = round(math.log10(ratio))
+        if ratio != Fraction(10) ** power:
+            wanted = output.unit.replace("volume", volume_unit.symbol)
+            raise InputError(
+                f"{self.table.name}: {output.name} is in {unit.symbol}, but is rounded in {wanted}:"
+                " its digits cannot be checked in another unit"
+            )
+        return power
+
+    def answers(self, batch: Batch, output: Output) -> Doubles:
+        """What the device gave, in its column's unit; NaN where it gave no number."""
+        numbers = batch.numbers(output.name)
+        odd = np.flatnonzero(np.isnan(numbers))
+        if odd.size:
+            codes, texts = batch.texts(output.name, odd)
+            numbers[odd] = np.array([_answer(text, output) for text in texts])[codes]
+        return numbers
+
+
+def _answer(text: str, output: Output) -> float:
+    try:
+        return float(_QUANTITIES[output.unit].read(text)[0])
+    except (InputError, OverflowError):
+        # A damaged number is still an answer, though a wrong one. An error code such as E12 is none.
+        return math.inf if text.lstrip("+-.")[:1].isdigit() else math.nan

@@ -1,0 +1,78 @@
+"""What checking a log finds, as plain data."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Status(IntEnum):
+    EXACT = 0
+    PERMITTED = 1  # only a tie went the other way
+    WITHIN_TOLERANCE = 2
+    WITHIN_RESOLUTION = 3  # of the printed inputs
+    RIGHTLY_REFUSED = 4
+    FAILED = 5
+    INVALID = 6
+
+
+class Mismatch(NamedTuple):
+    """A failed or invalid row. Its numbers are text, and empty where there is none."""
+
+    line: int
+    id: str
+    status: str
+    inputs: dict[str, str]
+    output: str  # the first in the chain that is wrong
+    expected: str
+    given: str
+    gap: str
+    ppm: str
+    cause: str
+
+
+class Diagnosis(NamedTuple):
+    fault: str  # an id of firmware.faults.FAULTS, or two joined by "+"
+    explains: int  # failed rows
+    about: str
+    details: list[str]  # each form of the fault that fits
+    alike: list[str]  # the faults that this log cannot tell from it
+
+
+class Point(NamedTuple):
+    """A row of the bounded sample that is kept for plots."""
+
+    inputs: dict[str, float]  # those that vary, in their default units
+    ppm: float  # error of the last output
+    failed: bool
+
+
+@dataclass
+class Verdict:
+    calculation: str
+    log: str
+    rules: str
+    counts: Counter[Status] = field(default_factory=Counter)
+    decimals: dict[str, int] = field(default_factory=dict)  # at which each output column was judged
+    first_wrong: Counter[str] = field(default_factory=Counter)  # failed rows, by their first wrong output
+    bias_ppm: dict[str, float] = field(default_factory=dict)  # mean error, by output
+    bias_volume: dict[str, tuple[str, str]] = field(default_factory=dict)  # summed error and its unit
+    worst: list[Mismatch] = field(default_factory=list)
+    diagnoses: list[Diagnosis] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)  # how the file was read
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return self.counts.total()
+
+    @property
+    def passed(self) -> bool:
+        return not (self.counts[Status.FAILED] or self.counts[Status.INVALID])
+
+
+WHAT_A_PASS_DOES_NOT_PROVE = (
+    "A pass shows that these rows agree with the standard at the digits printed. It says nothing of"
+    " other inputs, of digits not printed, or of the instruments that feed the device."
+)

@@ -1,0 +1,106 @@
+"""The verdict on a log, as JSON and as one screen of text."""
+
+import textwrap
+from typing import Any
+
+from meterproof import __version__
+from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Mismatch, Status, Verdict
+from meterproof.report.text import cell_text, columns, paragraphs
+
+WIDTH = 110
+DIAGNOSES_SHOWN = 4
+
+
+def verdict_document(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "verdict": "pass" if verdict.passed else "fail",
+        "name": verdict.calculation,
+        "log": verdict.log,
+        "version": __version__,
+        "rules": verdict.rules,
+        "rows": verdict.rows,
+        **{status.name.lower(): verdict.counts[status] for status in Status},
+        "decimals": verdict.decimals,
+        "first_wrong": dict(verdict.first_wrong),
+        "bias_ppm": {name: f"{ppm:.3f}" for name, ppm in verdict.bias_ppm.items()},
+        "bias_volume": {
+            k: {"value": value, "unit": unit} for k, (value, unit) in verdict.bias_volume.items()
+        },
+        "worst": [row._asdict() for row in verdict.worst],
+        "diagnoses": [diagnosis._asdict() for diagnosis in verdict.diagnoses],
+        "reading": verdict.reading,
+        "notes": [*verdict.notes, WHAT_A_PASS_DOES_NOT_PROVE],
+    }
+
+
+def verdict_text(verdict: Verdict) -> str:
+    counts = ", ".join(
+        f"{verdict.counts[s]:,} {s.name.lower().replace('_', ' ')}" for s in Status if verdict.counts[s]
+    )
+    judged = ", ".join(f"{name} at {decimals}" for name, decimals in verdict.decimals.items())
+    head = [
+        f"{'PASS' if verdict.passed else 'FAIL'}: {verdict.rows:,} rows of {verdict.calculation}: {counts}",
+        f"Rules: {verdict.rules}. Decimals judged: {judged}.",
+    ]
+    if len(verdict.decimals) > 1 and verdict.first_wrong:
+        wrong = ", ".join(f"{name} in {count:,}" for name, count in verdict.first_wrong.most_common())
+        head.append(f"First to go wrong in the chain: {wrong}")
+    if verdict.bias_ppm:
+        head.append("Bias: " + ", ".join(f"{name} {ppm:+.2f} ppm" for name, ppm in verdict.bias_ppm.items()))
+    if verdict.bias_volume:
+        head.append(
+            "In total volume: " + ", ".join(f"{k} {v} {unit}" for k, (v, unit) in verdict.bias_volume.items())
+        )
+    return paragraphs(
+        head,
+        _worst(verdict.worst),
+        _diagnoses(verdict),
+        [cell_text(line) for line in verdict.reading] + verdict.notes,
+        textwrap.wrap(WHAT_A_PASS_DOES_NOT_PROVE, WIDTH),
+    )
+
+
+def _worst(rows: list[Mismatch]) -> list[str]:
+    def place(row: Mismatch) -> str:
+        return f"line {row.line}" + f" ({row.id})" * bool(row.id)
+
+    def inputs(row: Mismatch) -> str:
+        return " ".join(f"{name}={value.replace(' ', '')[:24]}" for name, value in row.inputs.items())
+
+    worded = [
+        cell_text(
+            f"  {place(row)}: {row.status}: {row.cause}"
+            + f" ({row.output} should be {row.expected})" * bool(row.expected)
+        )
+        for row in rows
+        if row.cause
+    ]
+    table = [(place(r), r.output, r.expected, r.given, r.gap, r.ppm, inputs(r)) for r in rows if not r.cause]
+    heading = ("where", "output", "standard", "device", "gap", "ppm", "inputs")
+    return ["Worst rows", *worded, *(columns([heading, *table], "  ") if table else [])] if rows else []
+
+
+def _diagnoses(verdict: Verdict) -> list[str]:
+    failed = verdict.counts[Status.FAILED]
+    if not verdict.diagnoses:
+        return ["Diagnosis: no known fault explains the failed rows."] if failed else []
+    lines = ["Diagnosis"]
+    for diagnosis in verdict.diagnoses[:DIAGNOSES_SHOWN]:
+        lines.append(
+            f"  {diagnosis.fault} explains {diagnosis.explains:,} of {failed:,} failed rows:"
+            f" {diagnosis.about}"
+        )
+        lines.append(
+            textwrap.shorten(
+                " | ".join(diagnosis.details), WIDTH, initial_indent="      ", placeholder=" ..."
+            )
+        )
+    if (best := verdict.diagnoses[0]).alike:
+        lines += textwrap.wrap(
+            f"This log cannot tell {best.fault} from {', '.join(best.alike)};"
+            " `meterproof vectors` writes cases that tell faults apart.",
+            WIDTH,
+            initial_indent="  ",
+            subsequent_indent="  ",
+        )
+    return lines
