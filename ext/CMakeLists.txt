@@ -3,18 +3,26 @@ project(meterproof LANGUAGES C)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 
 file(GLOB sources CONFIGURE_DEPENDS *.pyx *.pxi *.h)
-add_custom_command(
-  OUTPUT kernels.c
-  COMMAND Python::Interpreter -m cython --module-name meterproof.fast._kernels
-          "${CMAKE_CURRENT_SOURCE_DIR}/kernels.pyx" -o kernels.c
-  DEPENDS ${sources}
-  VERBATIM)
-add_custom_target(translated DEPENDS kernels.c)
+function(translate name module)
+  add_custom_command(
+    OUTPUT ${name}.c
+    COMMAND Python::Interpreter -m cython --module-name ${module} "${CMAKE_CURRENT_SOURCE_DIR}/${name}.pyx" -o ${name}.c
+    DEPENDS ${sources}
+    VERBATIM)
+  add_custom_target(${name}_translated DEPENDS ${name}.c)
+endfunction()
+
+translate(scanner meterproof.files._scanner)
+python_add_library(_scanner MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/scanner.c")
+add_dependencies(_scanner scanner_translated)
+install(TARGETS _scanner DESTINATION meterproof/files)
+
+translate(kernels meterproof.fast._kernels)
 
 # One source, built once for each instruction set; meterproof.fast picks one at run time.
 function(add_kernels name)
   python_add_library(${name} MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/kernels.c")
-  add_dependencies(${name} translated)
+  add_dependencies(${name} kernels_translated)
   target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
   target_compile_definitions(${name} PRIVATE PyInit__kernels=PyInit_${name})
   if(NOT MSVC)

@@ -85,7 +85,7 @@ cdef struct Parameters:
     Range cps
     int ccf_order[FACTOR_COUNT]
     bint is_water, edition_2004, by_hydrometer, refuse_below_pe
-    bint faulty  # the rules imitate a faulty device, which the express loops cannot
+    bint faulty  # the rules imitate a faulty device, as the express loops cannot
 
 cdef struct Block:
     Py_ssize_t n

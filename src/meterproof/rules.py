@@ -233,6 +233,8 @@ class Rules:
     def __post_init__(self) -> None:
         for name, choice in CHOICES.items():
             given = getattr(self, name)
+            if given is getattr(Rules, name):  # a default needs no reading, and diagnosis makes many rules
+                continue
             try:
                 object.__setattr__(self, name, choice.kind.read(spelled(given)))
             except ValueError:

@@ -66,7 +66,7 @@ def parameters(
         "edition_2004": rules.edition == "2004",
         "by_hydrometer": words.get("instrument") == "glass-hydrometer",
         "refuse_below_pe": rules.below_vapour_pressure == "refuse",
-        "faulty": bool(rules._faults or rules._modes),
+        "faulty": bool(rules._faults or rules._slack or "cut" in dict(rules._modes).values()),
     }
 
 

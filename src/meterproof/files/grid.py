@@ -27,6 +27,7 @@ class Block:
 
     records: Iterable[Record]
     frame: Callable[[], pl.DataFrame | None] | None = None
+    delimited: tuple[bytes, bytes, int] | None = None  # its text, the separator and the number of lines
     first_line: int = 0
     absent: frozenset[str] = frozenset()  # characters that are known to be in no cell
     progress: float = 1.0

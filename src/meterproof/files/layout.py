@@ -119,6 +119,12 @@ class Layout:
             for i, match in chosen
         }
 
+    @staticmethod
+    def may_skip(data: bytes) -> bool:
+        """A quick look for anything that could begin a comment or a totals row."""
+        lower = data.lower()
+        return any(word in lower for word in (COMMENT.encode(), b"total", b"sum", b"average", b"mean"))
+
     def skipped(self, cells: list[str]) -> str | None:
         """The kind of a row that holds no data, or None for one that does."""
         if cells and cells[0][:1].isdigit() and not self.numbered and cells[0] != self.headings[0]:

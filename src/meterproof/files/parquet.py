@@ -39,7 +39,7 @@ class Parquet(Grid):
             frame = self._scan.slice(start, size).collect()
         rows = ([(cell or "").strip(BLANKS) for cell in row] for row in frame.iter_rows())
         progress = (start + frame.height) / max(self._height, 1)
-        return Block(enumerate(rows, start + 1), lambda: frame, start + 1, progress=progress)
+        return Block(enumerate(rows, start + 1), lambda: frame, first_line=start + 1, progress=progress)
 
     def sample(self) -> list[Record]:
         return [(0, self._headings), *self._slice(0, SAMPLE_ROWS).records]

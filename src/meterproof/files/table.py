@@ -152,19 +152,29 @@ class Table:
         self.progress = 1.0
 
     def batches(self) -> Iterator[Batch]:
-        # Polars cannot keep the cores busy with one block, so the next few are begun beside it.
+        # The next few blocks are parsed on other cores while the caller works on this one.
         from concurrent.futures import ThreadPoolExecutor
 
         ahead = min(os.cpu_count() or 1, _MOST_AHEAD)
         with ThreadPoolExecutor(ahead) as pool:
-            begun = ((block, block.frame and pool.submit(self._framed, block)) for block in self._blocks())
-            for block, framed in _read_ahead(begun, ahead):
+            begun = ((block, pool.submit(self._vectorised, block)) for block in self._blocks())
+            for block, parsed in _read_ahead(begun, ahead):
                 self.progress = block.progress
-                if batch := (framed and framed.result()) or self._listed(self._data(block.records)):
+                if batch := parsed.result() or self._listed(self._data(block.records)):
                     yield batch
         self.progress = 1.0
 
+    def _vectorised(self, block: Block) -> Batch | None:
+        from meterproof.files.scanned import scanned_batch
+
+        def otherwise() -> Batch:
+            return self._framed(block) or self._listed(self._data(block.records))
+
+        return scanned_batch(block, self._layout, self._notations, otherwise) or self._framed(block)
+
     def _framed(self, block: Block) -> Batch | None:
+        if block.frame is None:
+            return None
         from meterproof.files.frames import frame_batch
 
         return frame_batch(block, self._layout, self._notations)

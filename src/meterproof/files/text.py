@@ -120,6 +120,7 @@ class Delimited(_Text):
 
     def _block(self, data: bytes, first_line: int, height: int) -> Block:
         block = super()._block(data, first_line, height)
+        block.delimited = data, self.separator.encode(), height
         if len(data) >= MIN_FRAME:
             block.frame = partial(self._frame, data, height)
             block.absent = frozenset(mark for mark in ".eE" if mark.encode() not in data)

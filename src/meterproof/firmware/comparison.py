@@ -24,6 +24,7 @@ Flags = NDArray[np.bool_]
 # have lost its zeros, but no level of ISO 4267-2 Table 1 has fewer than 4. Past the most, a device
 # shows the noise of its doubles, and one unit is allowed in the last decimal that is judged.
 JUDGED_DECIMALS = {"": (4, 10), "kg/m3": (1, 7), "volume": (0, 4), "pulses/volume": (0, 6)}
+_WAYS: tuple[Mode, Mode] = ("away", "toward-zero")
 _NOISE = 2.0**-50  # relative: that of subtracting two doubles that stand for decimals
 _INNER_PLACES = ("rho1", "rho2", "t_step", "density_step", "alpha", "compressibility", "csw", "net_ccf")
 _INNER_PLACES_OF_A_CHAIN = ("prover_volume", "meter_volume", *(f"ccf_before_{name}" for name in FACTORS[2:]))
@@ -69,6 +70,13 @@ class Answers:
         fewest, most = JUDGED_DECIMALS[output.unit]
         return min(max(self.decimals[output], fewest), most)
 
+    def roundings(self, rules: Rules) -> list[dict[str, int]]:
+        """The overrides under which these answers are judged: none, and one for each column that may be finer."""
+        plan = self.cases.plan(rules)
+        own = {output: output.rounding(plan.roundings, plan.words) for output in self.given}
+        finer = (o for o, r in own.items() if r.figures or self.judged_decimals(o) > r.decimals)
+        return [{}, *({output.name: self.judged_decimals(output)} for output in finer)]
+
 
 class Comparison:
     """A device's answers beside those of one set of rules, at the digits that the device prints.
@@ -83,12 +91,12 @@ class Comparison:
         self.standard, self.findings = answers.cases.compute(rules)
         self.expected: dict[Output, Doubles] = {}
         self.right: dict[Output, Flags] = {}
+        roundings = answers.roundings(rules)
         for output, given in answers.given.items():
             decimals, expected = answers.judged_decimals(output), self.standard[output.name]
             half_step = 0.5 * 10.0**-decimals
             right = np.abs(given - expected) <= half_step + _NOISE * expected
-            own = output.rounding(self.plan.roundings, self.plan.words)
-            if (own.figures or decimals > own.decimals) and not right.all():
+            if {output.name: decimals} in roundings and not right.all():
                 finer = answers.cases.compute(rules, {output.name: decimals}).values[output.name]
                 allowed = 2 * half_step if answers.decimals[output] > decimals else 0
                 expected = np.where(right | (self._own_step(output) <= 3 * half_step), expected, finer)
@@ -138,7 +146,8 @@ def _every(flags: Iterable[Flags]) -> Flags:
     return functools.reduce(np.logical_and, flags)
 
 
-def _tied(rules: Rules, modes: Mapping[str, Mode]) -> Rules:
+@functools.lru_cache(maxsize=4096)
+def _tied(rules: Rules, **modes: Mode) -> Rules:
     """A rounding that a fault has made a cut stays one."""
     cut = dict(rules._modes)
     return replace(rules, _modes=tuple({**{k: v for k, v in modes.items() if k not in cut}, **cut}.items()))
@@ -146,13 +155,22 @@ def _tied(rules: Rules, modes: Mapping[str, Mode]) -> Rules:
 
 def right_by_other_ties(answers: Answers, rules: Rules) -> Flags:
     """The rows that are right if some ties go the other way. With slack in the rules, near-ties count too."""
-    directions: tuple[Mode, Mode] = ("away", "toward-zero")
-    up, down = (Comparison(answers, _tied(rules, {"all": mode})) for mode in directions)
+    ways = [_tied(rules, all=mode) for mode in _WAYS]
+    right = np.zeros(answers.cases.size, bool)
+    # Most rows have no tie, and it costs less to find that out than to compare them.
+    results = [[answers.cases.compute(way, more).values for way in ways] for more in answers.roundings(rules)]
+    rows = np.flatnonzero(~_every(up[name] == down[name] for up, down in results for name in up))
+    if rows.size:
+        right[rows] = _right_with_ties(answers.take(rows), rules, *ways)
+    return right
+
+
+def _right_with_ties(answers: Answers, rules: Rules, upward: Rules, downward: Rules) -> Flags:
+    up, down = Comparison(answers, upward), Comparison(answers, downward)
     right = up.all_right | down.all_right
     if rules._slack:
         right |= _every(_between(answers, output, up, down) for output in answers.given)
-    tied = ~_every(up.expected[output] == down.expected[output] for output in answers.given)
-    rows = np.flatnonzero(tied & ~right & ~up.refused)
+    rows = np.flatnonzero(~right & ~up.refused)
     if not rows.size:
         return right
 
@@ -160,7 +178,7 @@ def right_by_other_ties(answers: Answers, rules: Rules) -> Flags:
     answers = answers.take(rows)
     matched = {output: np.zeros(len(rows), bool) for output in answers.given}
     for modes in _mixtures(up):
-        trial = Comparison(answers, _tied(rules, modes))
+        trial = Comparison(answers, _tied(rules, **modes))
         factors = _every(
             [np.ones(len(rows), bool), *(v for o, v in trial.right.items() if o.kind != "volume")]
         )
@@ -186,9 +204,8 @@ def _mixtures(comparison: Comparison) -> Iterator[dict[str, Mode]]:
     )
     chain = _INNER_PLACES_OF_A_CHAIN if any(output.kind == "ccf" for output in outputs) else ()
     places = [*inner, *chain, *(output.name for output in outputs if output.kind != "volume")]
-    ways: tuple[Mode, Mode] = ("away", "toward-zero")
-    volumes = ways if any(output.kind == "volume" for output in outputs) else ways[:1]
-    for place, (one, others), volume in itertools.product(places, (ways, ways[::-1]), volumes):
+    volumes = _WAYS if any(output.kind == "volume" for output in outputs) else _WAYS[:1]
+    for place, (one, others), volume in itertools.product(places, (_WAYS, _WAYS[::-1]), volumes):
         yield {"all": others, "volume": volume, place: one}
 
 

@@ -6,12 +6,14 @@ right nearly wherever it makes a difference, and must fit better than chance wou
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from meterproof.catalogue import Output
+from meterproof.fast.operands import Doubles
 from meterproof.firmware.comparison import Answers, Comparison, Flags, Tolerance
 from meterproof.firmware.faults import SINGLE, Hypothesis, hypotheses
 from meterproof.firmware.trial import faulty, right_under
@@ -47,16 +49,16 @@ class Search:
         self._samples, self._rules, self._tolerance = samples, rules, tolerance
         self._failed = np.concatenate([sample.failed for sample in samples])
         self._failed_share = failed_share
+        self._effects: dict[Hypothesis, Doubles] = {}
         self._base = [Comparison(sample.answers, rules) for sample in samples]
 
     def fits(self) -> list[Fit]:
         """The explanations, best first. None explains only a part of what another does."""
-        singles = [h for h in self._candidates() if self._changes(h).any()]
+        singles = [h for h in self._candidates() if self._effect(h).any()]
         found = self._accepted(singles, [])
         if not self._complete(found):
-            found += self._accepted(
-                (a + b for a, b in itertools.combinations(singles, 2) if a.goes_with(b)), found
-            )
+            pairs = itertools.combinations(singles, 2)
+            found += self._accepted((a + b for a, b in pairs if a.goes_with(b) and self._add_up(a, b)), found)
         if not self._complete(found):
             found += self._single_precision(singles, found)
         found.sort(key=lambda fit: (-fit.explained.sum(), len(fit.hypothesis.faults)))
@@ -77,20 +79,40 @@ class Search:
         ]
         return np.concatenate(parts)
 
-    def _changes(self, hypothesis: Hypothesis) -> Flags:
-        """The rows whose results the fault moves."""
-        if hypothesis.always_one:
-            return np.ones_like(self._failed)
-        parts = []
+    def _effect(self, hypothesis: Hypothesis) -> Doubles:
+        """By how many last digits the fault moves each row's last output. Not 0 if it moves any output."""
+        if hypothesis not in self._effects:
+            parts = []
+            for base in self._base:
+                moved = dict.fromkeys(base.expected, np.ones(base.answers.cases.size))
+                if not hypothesis.always_one:
+                    cases = faulty(base.answers.cases, hypothesis, self._rules)
+                    moved = Comparison(
+                        replace(base.answers, cases=cases), hypothesis.rules(self._rules)
+                    ).expected
+                parts.append(_in_digits(moved, base))
+            self._effects[hypothesis] = np.concatenate(parts)
+        return self._effects[hypothesis]
+
+    def _add_up(self, a: Hypothesis, b: Hypothesis) -> bool:
+        """A cheap test of a pair: its effects nearly add, unless one reverses or scales the other."""
+        seen, x, y = (effect[self._failed] for effect in (self._gaps, self._effect(a), self._effect(b)))
+        miss = np.minimum(np.abs(seen - x - y), np.minimum(np.abs(seen - x + y), np.abs(seen + x - y)))
+        allowed = 1.5 + np.maximum(0.6 * np.minimum(np.abs(x), np.abs(y)), self._allowed[self._failed])
+        return bool(np.mean(miss <= allowed) >= PROMISING)
+
+    @cached_property
+    def _gaps(self) -> Doubles:
+        return np.concatenate([_in_digits(base.answers.given, base) for base in self._base])
+
+    @cached_property
+    def _allowed(self) -> Doubles:
+        """The tolerance on each row's last output, in last digits."""
+        tolerance, parts = self._tolerance or Tolerance(0, "digits"), []
         for base in self._base:
-            cases = faulty(base.answers.cases, hypothesis, self._rules)
-            trial = Comparison(replace(base.answers, cases=cases), hypothesis.rules(self._rules))
-            same = [
-                (trial.expected[o] == base.expected[o]) | (trial.refused & base.refused)
-                for o in base.expected
-            ]
-            parts.append(~np.logical_and.reduce(same))
-        return np.concatenate(parts)
+            last = list(base.expected)[-1]
+            parts.append(tolerance.allowed(base.expected[last], base.step(last)) / base.step(last))
+        return np.nan_to_num(np.concatenate(parts))
 
     def _accepted(self, candidates: Iterable[Hypothesis], simpler: Sequence[Fit]) -> list[Fit]:
         found = []
@@ -102,7 +124,7 @@ class Search:
                 or right[~self._failed].sum() < PROMISING * (~self._failed).sum()
             ):
                 continue
-            changed = self._changes(hypothesis) & self._failed
+            changed = (self._effect(hypothesis) != 0) & self._failed
             if (right & changed).sum() < PROMISING * changed.sum():
                 continue
             right = self._right(hypothesis, ties=True)
@@ -114,7 +136,7 @@ class Search:
         return found
 
     @cached_property
-    def _bits(self) -> "np.typing.NDArray[np.float64]":
+    def _bits(self) -> Doubles:
         """How unlikely it is that noise of the size seen would hit each row, and with just this value."""
         parts = []
         for base in self._base:
@@ -122,16 +144,13 @@ class Search:
                 np.abs(given - base.expected[o]) / base.step(o) for o, given in base.answers.given.items()
             ]
             gap = np.nan_to_num(np.fmax.reduce(gaps), nan=1, posinf=1)
-            if self._tolerance:
-                output = list(base.expected)[-1]
-                gap = gap / np.fmax(
-                    self._tolerance.allowed(base.expected[output], base.step(output)) / base.step(output), 1
-                )
             rows = np.column_stack([*base.expected.values(), *base.answers.given.values()])
             first = np.zeros(len(gap), bool)  # a row that is repeated is no further evidence
             first[np.unique(np.nan_to_num(rows), axis=0, return_index=True)[1]] = True
-            parts.append((np.log2(2 * np.maximum(gap, 1)) - math.log2(self._failed_share)) * first)
-        return np.concatenate(parts)
+            parts.append(np.column_stack([gap, first]))
+        gap, first = np.concatenate(parts).T
+        bits = np.log2(2 * np.maximum(gap / np.maximum(self._allowed, 1), 1)) - math.log2(self._failed_share)
+        return np.asarray(bits * first)
 
     def _single_precision(self, singles: Sequence[Hypothesis], simpler: Sequence[Fit]) -> list[Fit]:
         """The order of a device's operations is unknown, so float32 is judged by where its errors fall.
@@ -139,7 +158,7 @@ class Search:
         It can move a result only if some value lies within its error of a rounding boundary. Noise
         falls there no more often than anywhere else.
         """
-        scores = {h: self._right(h, ties=False).mean() for h in singles if not h.always_one}
+        scores = {h: np.mean(np.abs(self._gaps - self._effect(h)) < 0.5) for h in singles if not h.always_one}
         partners = [h for h in sorted(scores, key=scores.__getitem__, reverse=True) if scores[h] > PROMISING]
         for partner in (None, *partners[:FLOAT32_PARTNERS]):
             hypothesis = partner + SINGLE if partner else SINGLE
@@ -184,6 +203,14 @@ class Search:
             errors.append(base.answers.given[last] / base.expected[last] - 1)
         error = np.concatenate(errors)[wrong]
         return bool(min((error > 0).sum(), (error < 0).sum()) >= 5 and np.nanmedian(np.abs(error)) > 2**-27)
+
+
+def _in_digits(values: Mapping[Output, Doubles], base: Comparison) -> Doubles:
+    """How far the last output is from the standard's; a sliver where only an earlier one or a refusal differs."""
+    last = list(values)[-1]
+    same = [(x == base.expected[o]) | (np.isnan(x) & base.refused) for o, x in values.items()]
+    gap = np.nan_to_num((values[last] - base.expected[last]) / base.step(last), posinf=0, neginf=0)
+    return np.where((gap == 0) & ~np.logical_and.reduce(same), 1e-9, gap)
 
 
 def _outdoes(a: Fit, b: Fit) -> bool:

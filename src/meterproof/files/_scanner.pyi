@@ -1,0 +1,3 @@
+def scan(
+    data: bytes, height: int, separator: bytes, marks: list[bytes | None]
+) -> list[tuple[bytearray, int, bool] | None] | None: ...

@@ -1,0 +1,247 @@
+"""Packs of test vectors: cases drawn at random, of which those are kept that would show something."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meterproof.catalogue import Calculation
+from meterproof.errors import InputError
+from meterproof.fast.cases import Cases, Column, printed_results
+from meterproof.fast.operands import Doubles
+from meterproof.firmware import spans
+from meterproof.firmware.comparison import Flags
+from meterproof.firmware.faults import FAULTS, Hypothesis, hypotheses
+from meterproof.firmware.trial import faulty
+from meterproof.inputs import read_case
+from meterproof.oracle.engine import evaluate
+from meterproof.roundings import Roundings
+from meterproof.rules import Rules
+from meterproof.worksheet import Worksheet
+
+DRAWN = 100_000  # among which ties and near-ties are looked for
+TRIED = 4_000  # of those, the cases on which every fault is tried
+SHORT_PACK = 25
+NEARNESS = (2.0**-32, 2.0**-29, 2.0**-26, 2.0**-23)  # relative distances from a half, the nearest first
+
+
+class Size(NamedTuple):
+    ordinary: int
+    ties: int
+    near_ties: int
+    edges: int  # and as many cases to be refused
+    sightings: int  # of each fault
+
+
+FULL, SHORT = Size(30, 8, 16, 100, 8), Size(0, 2, 6, 2, 3)
+
+
+class Vector(NamedTuple):
+    purpose: str
+    cells: dict[str, str]  # the inputs, then the outputs, which are empty if the case must be refused
+
+
+def pack(
+    calculation: Calculation, stated: Mapping[str, str], rules: Rules, seed: int, *, short: bool
+) -> list[Vector]:
+    """With no product stated, a full pack covers three groups, and a short one the group that has edges."""
+    open_product = "product" not in stated and any(item.name == "product" for item in calculation.inputs)
+    products = (["refined"] if short else ["refined", "crude", "lube"]) if open_product else [None]
+    if open_product and "liquid_alpha" in stated:
+        products = ["special"]
+    vectors = []
+    for product in products:
+        drawn = _Draw(calculation, {**stated, "product": product} if product else stated, rules, seed)
+        vectors += drawn.vectors(SHORT if short else FULL)
+    return vectors
+
+
+class _Draw:
+    def __init__(self, calculation: Calculation, stated: Mapping[str, str], rules: Rules, seed: int):
+        self._rules, self._stated = rules, stated
+        case = read_case(Worksheet(Roundings(rules)), calculation.inputs, stated)
+        self._product = case.words.get("product", "")
+        self._spans = spans.spans(calculation, stated, self._product)
+        if not self._spans:
+            raise InputError("every input is stated, so there is nothing to vary")
+        generator = np.random.RandomState(seed)  # this generator's stream is the same in every NumPy
+        columns: dict[str, Column] = {}
+        for name, (low, high, decimals, beside, every) in self._spans.items():
+            first, last = (round(end * 10**decimals) for end in (low, high))
+            units = first + every * generator.randint(0, (last - first) // every + 1, DRAWN, dtype=np.int64)
+            offset = (
+                columns[beside].numbers
+                if beside in columns
+                else float(case[beside].digits())
+                if beside
+                else 0
+            )
+            columns[name] = Column(np.round(units / 10**decimals + offset, decimals))
+        words = calculation.bind({**columns, **stated}, rules).words
+        fixed = {name: Column.of(text) for name, text in stated.items() if name not in words}
+        volume = next(
+            (
+                item.name
+                for item in calculation.inputs
+                if item.names_volume and item.name in {*columns, *fixed}
+            ),
+            "",
+        )
+        drawn = Cases(
+            calculation,
+            DRAWN,
+            words,
+            columns | fixed,
+            case.volume_unit if volume in fixed else Cases.volume_unit,
+        )
+        self._cases = drawn.take(np.flatnonzero(~np.isnan(self._results(drawn, rules)[0])))
+        if not self._cases.size:
+            evaluate(calculation, drawn.given(0), rules)
+        self._standard = self._results(self._cases, rules)
+
+    def vectors(self, size: Size) -> list[Vector]:
+        tied = self._moved(0.0)
+        is_tie = tied[0] | tied[1]
+        plain = np.flatnonzero(~is_tie)
+        chosen = dict(self._telling(plain[:TRIED], size.sightings))
+        for row, purpose in (*self._ties(tied, size.ties), *self._near_ties(is_tie, size.near_ties)):
+            chosen.setdefault(row, purpose)
+        at_edges, refused = self._edges(int(plain[0]) if plain.size else 0)
+        if size is SHORT:
+            at_edges, refused = _spread(at_edges, size.edges), _spread(refused, size.edges + 1)
+        ordinary = size.ordinary or max(SHORT_PACK - len(chosen) - len(at_edges) - len(refused), 0)
+        unused = (row for row in plain[::-1].tolist() if row not in chosen)
+        chosen = dict.fromkeys(itertools.islice(unused, ordinary), "ordinary") | chosen
+        vectors = self._written(self._cases.take(np.array(list(chosen), np.intp)), list(chosen.values()))
+        return list({tuple(v.cells.values()): v for v in [*vectors, *at_edges, *refused]}.values())
+
+    def _results(self, cases: Cases, rules: Rules) -> Doubles:
+        """One row of the array for each output."""
+        return np.array(list(cases.compute(rules).values.values()))
+
+    def _moved(self, slack: float) -> NDArray[np.bool_]:
+        """The cases that change if halves, and values within `slack` of one, go up; and if they go down."""
+        ways = (
+            replace(self._rules, _modes=(("all", mode),), _slack=slack) for mode in ("away", "toward-zero")
+        )
+        return np.array([(self._results(self._cases, rules) != self._standard).any(axis=0) for rules in ways])
+
+    def _ties(self, tied: Flags, count: int) -> Iterator[tuple[int, str]]:
+        for rows, way in zip(tied, ("down", "up"), strict=True):
+            for row in np.flatnonzero(rows)[: count // 2].tolist():
+                yield row, f"exact tie, rounded {way} here"
+
+    def _near_ties(self, is_tie: Flags, count: int) -> Iterator[tuple[int, str]]:
+        """Single precision cannot tell their side."""
+        found: tuple[dict[int, None], ...] = ({}, {})
+        for slack in NEARNESS:
+            for rows, moved in zip(found, self._moved(slack) & ~is_tie, strict=True):
+                rows |= dict.fromkeys(np.flatnonzero(moved)[:count].tolist())
+            if min(map(len, found)) >= count // 2:
+                break
+        for rows, side in zip(found, ("below", "above"), strict=True):
+            for row in list(rows)[: count // 2]:
+                yield row, f"near-tie, just {side} a half: shows float32"
+
+    def _telling(self, rows: NDArray[np.intp], sightings: int) -> Iterator[tuple[int, str]]:
+        """Few cases that between them show every fault several times, and tell any two apart."""
+        cases, standard = self._cases.take(rows), self._standard[:, rows]
+        calculation = cases.calculation
+        answers: dict[Hypothesis, Doubles] = {}
+        for h in hypotheses(calculation.inputs, [output.name for output in calculation.outputs], self._rules):
+            results = (
+                np.ones_like(standard)
+                if h.always_one
+                else self._results(faulty(cases, h, self._rules), h.rules(self._rules))
+            )
+            if results.shape == standard.shape and (results != standard).any():
+                answers[h] = np.nan_to_num(results)
+        if not answers:
+            return
+        shows = np.array([(results != standard).any(axis=0) for results in answers.values()])
+        pairs = [(a, b) for a, b in itertools.combinations(answers, 2) if a.faults != b.faults]
+        parts = np.array([(answers[a] != answers[b]).any(axis=0) for a, b in pairs]).reshape(-1, len(rows))
+        tasks = np.vstack([shows, parts])
+        wanted = np.minimum(tasks.sum(axis=1), [sightings] * len(shows) + [1] * len(parts))
+        rarity = 1 / np.maximum(tasks.sum(axis=1), 1)
+        unused = np.ones(len(rows), bool)
+        while wanted.any():
+            best = int(np.argmax(rarity[wanted > 0] @ tasks[wanted > 0] * unused))
+            unused[best] = False
+            served = tasks[:, best] & (wanted > 0)
+            wanted = wanted - served
+            # Name the rarest faults that the case shows: the common ones are shown by nearly any.
+            shown = sorted(np.flatnonzero(shows[:, best]), key=lambda k: (not served[k], -rarity[k]))
+            names = list(dict.fromkeys(list(answers)[k].name for k in shown))[:3]
+            yield int(rows[best]), f"shows {', '.join(sorted(names, key=list(FAULTS).index))}"
+
+    def _edges(self, row: int) -> tuple[list[Vector], list[Vector]]:
+        """An ordinary case, moved to each edge and a step to either side of it."""
+        kept: tuple[list[Vector], list[Vector]] = ([], [])
+        for name, span in self._spans.items():
+            for edge, kind in dict.fromkeys(spans.edges(name, self._rules, self._product)):
+                step = (
+                    0.5
+                    if name.endswith("density") and self._rules.edition == "1980"
+                    else 10.0**-span.decimals
+                )
+                values = np.round(
+                    round(float(edge), span.decimals) + np.array([-step, 0, step]), span.decimals
+                )
+                moved = {name: values} | {
+                    k: np.full(3, float(edge)) for k in ("t1", "t2") if k != name and name in ("t1", "t2")
+                }
+                if name == "observed_density":  # so that it is also the density at base
+                    moved |= {"t": np.full(3, 15.0), "p": np.zeros(3)}
+                self._try_edge(row, moved, f"{kind} edge of {name} at {edge}", kept, always=kind == "group")
+        if "t2" in self._spans and (limit := self._rules.max_temperature_difference):
+            # The doubles of 3.05 and 8.05 are further apart than the numbers are.
+            moved = {
+                "t1": np.full(3, 3.05),
+                "t2": np.round(3.05 + float(limit) + np.array([-0.01, 0, 0.01]), 2),
+            }
+            self._try_edge(row, moved, f"limit of {limit} C between t1 and t2", kept, always=False)
+        return kept
+
+    def _try_edge(
+        self,
+        row: int,
+        moved: Mapping[str, Doubles],
+        what: str,
+        kept: tuple[list[Vector], list[Vector]],
+        *,
+        always: bool,
+    ) -> None:
+        cases = self._cases.take(np.full(3, row))
+        changes = {name: Column(values) for name, values in moved.items() if name in self._spans}
+        cases = replace(cases, columns={**cases.columns, **changes})
+        refused = np.isnan(self._results(cases, self._rules)[0])
+        vectors = self._written(
+            cases, [f"must be refused: past the {what}" if no else what for no in refused]
+        )
+        for k, vector in enumerate(vectors):
+            if always or any(refused[j] != refused[k] for j in (k - 1, k + 1) if 0 <= j < 3):
+                kept[int(refused[k])].append(vector)
+
+    def _written(self, cases: Cases, purposes: list[str]) -> list[Vector]:
+        results = printed_results(cases.plan(self._rules), cases.compute(self._rules).values)
+        texts = {
+            name: [f"{x:.{span.decimals}f}" for x in cases.columns[name].numbers + 0.0]
+            for name, span in self._spans.items()
+        }
+        texts |= {name: [text] * cases.size for name, text in self._stated.items()}
+        columns = {
+            item.name: texts[item.name] for item in cases.calculation.inputs if item.name in texts
+        } | results
+        return [
+            Vector(purpose, {name: cells[k] for name, cells in columns.items()})
+            for k, purpose in enumerate(purposes)
+        ]
+
+
+def _spread(vectors: list[Vector], count: int) -> list[Vector]:
+    """Some from all along the list, the last among them."""
+    return [vectors[k] for k in sorted({len(vectors) * (j + 1) // count - 1 for j in range(count)} - {-1})]
