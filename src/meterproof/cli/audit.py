@@ -9,7 +9,7 @@ import click
 
 from meterproof.audit import register
 from meterproof.audit.cells import KINDS, counts
-from meterproof.cli import FAILED, streams
+from meterproof.cli import FAILED, evidence, streams
 from meterproof.cli import options as shared
 from meterproof.files.output import csv_text
 from meterproof.report import audit as views
@@ -46,6 +46,7 @@ def command(name: str) -> click.Command:
                 multiple=True,
                 help="List these cells. [default: the unexplained in text, otherwise all]",
             ),
+            *evidence.report_options(),
             *shared.output_options(),
         ],
     )
@@ -66,6 +67,7 @@ def _audit(**options: Any) -> int:
     from meterproof.audit import check  # brings in NumPy, which --help can do without
 
     streams.check_paths(options)
+    particulars = evidence.particulars(options)
     asked = options["cells"] or ["unexplained" if streams.output_format(options) == "text" else "all"]
     kinds = KINDS if "all" in asked else [_KINDS[kind] for kind in asked]
     cells = check.audit(check.sources_named(options["table"] or ""))
@@ -76,7 +78,15 @@ def _audit(**options: Any) -> int:
         "json": lambda: json_text(views.audit_document(cells, listed)),
         "csv": lambda: csv_text(list(map(str, headings)), rows),
     }
-    streams.emit(options, formats, lambda: {"Tables": views.summary_rows(cells), "Cells": [headings, *rows]})
+    texts = {}
+    if options["report"]:
+        from meterproof.report.html.audit import audit_page
+
+        texts["report"] = audit_page(cells, listed if options["cells"] else None, particulars)
+    with evidence.saved(options, texts):
+        streams.emit(
+            options, formats, lambda: {"Tables": views.summary_rows(cells), "Cells": [headings, *rows]}
+        )
     return FAILED if counts(cells)["unexplained"] else 0
 
 

@@ -3,22 +3,24 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import click
 
 from meterproof.catalogue import CATALOGUE, MAX_DECIMALS
-from meterproof.cli import FAILED, LazyGroup, streams
+from meterproof.cli import FAILED, LazyGroup, evidence, streams
 from meterproof.cli import options as shared
 from meterproof.cli.options import Options
-from meterproof.cli.outcomes import show
+from meterproof.cli.outcomes import present
 from meterproof.errors import InputError
+from meterproof.evidence.dossier import Request, gather
 from meterproof.inputs import Input
-from meterproof.procedures.job import MAX_ROWS, PROCEDURES, Job, inputs_of, run
+from meterproof.procedures.job import MAX_ROWS, PROCEDURES, Job, inputs_of
 from meterproof.procedures.procedure import Row
 
 # Options that need a worksheet, which only the oracle keeps.
-NEED_ORACLE = ("explain",)
+NEED_ORACLE = ("explain", "against", "claimed", "price", "record", "report", "particular")
 
 
 def command(name: str) -> click.Command:
@@ -65,6 +67,8 @@ def _command(name: str, about: str, own: list[click.Parameter], has_file: bool) 
             *shared.rules_options(),
             *own,
             click.Option(["--explain"], is_flag=True, help="Show each step, with its clause."),
+            *evidence.dispute_options(),
+            *evidence.report_options(),
             *shared.output_options(),
             shared.job_option(),
         ],
@@ -73,6 +77,7 @@ def _command(name: str, about: str, own: list[click.Parameter], has_file: bool) 
 
 def _compute(name: str, /, **options: Any) -> int:
     streams.check_paths(options)
+    streams.output_format(options)
     job = Job(
         name,
         shared.stated(inputs_of(name), options),
@@ -87,14 +92,23 @@ def _compute(name: str, /, **options: Any) -> int:
     columns = CATALOGUE[name].inputs if name in CATALOGUE else PROCEDURES[name].columns
     tables = {"file": columns, **(PROCEDURES[name].more_files if name in PROCEDURES else {})}
     files = {key: _rows(key, wanted, job, options) for key, wanted in tables.items() if options.get(key)}
-    job = Job(name, job.options, files, job.rules, job.decimals)
-    outcome = run(job)
-    show(job, outcome, options)
-    return FAILED if outcome.failed else 0
+    request = Request(
+        evidence.second_reading(options["against"], job.rules),
+        options["claimed"],
+        options["price"],
+        evidence.particulars(options),
+        {
+            key: Path(options[key]).name for key in files
+        },  # with no folder, so that a digest is the same anywhere
+    )
+    with streams.progress("tracing the claim") as progress:
+        dossier = gather(Job(name, job.options, files, job.rules, job.decimals), request, progress)
+    present(dossier, options)
+    return FAILED if dossier.outcome.failed else 0
 
 
 def _wants_fast(options: Options) -> bool:
-    needing = [name for name in NEED_ORACLE if options[name]]
+    needing = [name for name in NEED_ORACLE if options[name] not in (None, False, ())]
     if options["engine"] == "fast" and needing:
         raise InputError(f"--{needing[0]} needs the oracle's worksheet: leave out --engine fast")
     if options["engine"]:

@@ -1,5 +1,6 @@
 """`verify`: a device's log against the standard."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Any
 import click
 
 from meterproof.catalogue import CATALOGUE
-from meterproof.cli import FAILED, LazyGroup, streams
+from meterproof.cli import FAILED, LazyGroup, evidence, streams
 from meterproof.cli import options as shared
 from meterproof.files.output import csv_text, whole_file
 from meterproof.files.table import Field
@@ -51,6 +52,7 @@ def _for_calculation(name: str) -> click.Command:
                 ["--failures"], metavar=shared.FILE, help="Write every failed or invalid row, as CSV."
             ),
             *shared.reading_options(),
+            *evidence.report_options(),
             *shared.output_options(),
             shared.job_option(),
         ],
@@ -66,7 +68,7 @@ def _verify(name: str, /, **options: Any) -> int:
     streams.check_paths(options)
     streams.output_format(options)
     calculation, rules = CATALOGUE[name], shared.chosen_rules(options)
-    stated = shared.stated(calculation.inputs, options)
+    stated, particulars = shared.stated(calculation.inputs, options), evidence.particulars(options)
     # Ties may go either way unless a rule is named: by the user, or by API MPMS 11.1 for its own results.
     named = options["ties"] or rules.ties != "even" or "ties" in shared.choices(options["set"])
     named = named or (rules.edition == "2004" and name in ("ctl", "cpl", "base-density"))
@@ -93,8 +95,30 @@ def _verify(name: str, /, **options: Any) -> int:
         "csv": lambda: csv_text(rows[0], rows[1:]),
     }
     worst = [_FAILURE_COLUMNS + tuple(inputs), *(_cells(row, inputs) for row in verdict.worst)]
-    streams.emit(options, views, lambda: {"Verdict": rows, "Worst rows": worst})
+    texts = {}
+    if options["report"]:
+        from meterproof.report.html.verdict import verdict_page
+
+        terms = {
+            "Tolerance": options["tolerance"] or "none",
+            "An exact tie": f"must be rounded {rules.ties}" if named else "may go either way",
+            "Inputs count as": "uncertain within their printed digits"
+            if options["input_resolution"]
+            else "exact",
+            **{f"{key}, stated for all rows": value for key, value in stated.items()},
+        }
+        texts["report"] = verdict_page(verdict, rules, terms, particulars, _digest(options["file"]))
+    with evidence.saved(options, texts):
+        streams.emit(options, views, lambda: {"Verdict": rows, "Worst rows": worst})
     return 0 if verdict.passed else FAILED
+
+
+def _digest(name: str) -> str:
+    """Ties a report to its log. A pipe cannot be read again, and has none."""
+    if name == "-" or not Path(name).is_file():
+        return ""
+    with Path(name).open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _cells(row: Mismatch, inputs: Sequence[str]) -> list[Any]:

@@ -48,16 +48,20 @@ def audit_document(cells: Sequence[Cell], listed: Sequence[Cell]) -> dict[str, A
     }
 
 
-def audit_text(cells: Sequence[Cell], listed: Sequence[Cell]) -> str:
+def audit_verdict(cells: Sequence[Cell]) -> str:
     on_both = sum("fast" in cell.engines for cell in cells)
     unexplained = counts(cells)["unexplained"]
     verdict = f"FAIL: {unexplained} unexplained." if unexplained else "PASS: no cell is unexplained."
+    return f"{verdict} The oracle computed every cell, and the fast path {on_both} of them."
+
+
+def audit_text(cells: Sequence[Cell], listed: Sequence[Cell]) -> str:
     rows = [(*row[:5], row[9], row[5], *row[7:9]) for row in cell_rows(listed)]
     return paragraphs(
         columns(rows) if listed else [],
         columns(summary_rows(cells)),
         [
-            f"{verdict} The oracle computed every cell, and the fast path {on_both} of them.",
+            audit_verdict(cells),
             "`meterproof audit --cells explained` lists cells; `meterproof discrepancies` gives the reasons.",
         ],
     )

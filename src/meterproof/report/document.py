@@ -1,16 +1,18 @@
 """An outcome as JSON: measured numbers are strings, so that their digits survive; counts are integers."""
 
 import json
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from meterproof import __version__
 from meterproof.catalogue import CATALOGUE
+from meterproof.evidence.dossier import Dossier
+from meterproof.evidence.record import comparison_data, plain_data, step_data
 from meterproof.exact.decimals import plain
 from meterproof.procedures.job import Job
 from meterproof.procedures.outcome import Outcome
 from meterproof.rules import described
-from meterproof.worksheet import Step
 
 
 def json_text(document: dict[str, Any]) -> str:
@@ -23,7 +25,26 @@ def _number(value: object) -> str:
     return plain(value)
 
 
-def outcome_document(job: Job, outcome: Outcome, *, steps: bool) -> dict[str, Any]:
+def dossier_document(dossier: Dossier, *, steps: bool) -> dict[str, Any]:
+    job, comparison, request = dossier.job, dossier.comparison, dossier.request
+    asked: dict[str, Any] = {
+        "particulars": request.particulars,
+        "price": request.price,
+        "claim": dossier.claim,
+    }
+    if comparison:
+        asked["against"] = {"rules": described(comparison.rules), **comparison_data(comparison)}
+        if comparison.outcome:
+            asked["against"] |= _outcome_document(
+                replace(job, rules=comparison.rules), comparison.outcome, True
+            )
+    document = _outcome_document(job, dossier.outcome, steps or bool(comparison))
+    if "steps" in document:
+        document["disputed"] = plain_data(dossier.disputed)
+    return document | {name: plain_data(value) for name, value in asked.items() if value}
+
+
+def _outcome_document(job: Job, outcome: Outcome, steps: bool) -> dict[str, Any]:
     results: dict[str, Any] = {name: result.value for name, result in outcome.results.items()}
     units: dict[str, Any] = {name: result.unit for name, result in outcome.results.items() if result.unit}
     for name, table in outcome.tables.items():
@@ -45,22 +66,5 @@ def outcome_document(job: Job, outcome: Outcome, *, steps: bool) -> dict[str, An
         "checks": [check._asdict() for check in outcome.checks],
         "warnings": outcome.sheet.warnings,
         "notes": outcome.notes,
-        **({"steps": [step_document(step) for step in outcome.sheet.steps]} if steps else {}),
-    }
-
-
-def step_document(step: Step) -> dict[str, Any]:
-    return {
-        "section": step.section,
-        "symbol": step.symbol,
-        "equation": step.equation,
-        "inputs": step.inputs,
-        "unrounded": step.unrounded,
-        "rounded": step.rounded,
-        "rounding": str(step.rounding) if step.rounding else None,
-        "carried": bool(step.rounding and step.rounding.carried),
-        "tie": step.tie,
-        "clause": step.source.clause,
-        "grade": step.source.grade,
-        "discrepancies": list(step.source.discrepancies),
+        **({"steps": [step_data(step) for step in outcome.sheet.steps]} if steps else {}),
     }

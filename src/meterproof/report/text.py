@@ -1,13 +1,17 @@
 """An outcome as plain text."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from meterproof.evidence.dossier import Dossier
 from meterproof.exact.decimals import NUMBER, plain
-from meterproof.procedures.job import Job
 from meterproof.procedures.outcome import Cell, Outcome, Table
+from meterproof.report.findings import Finding, disputed_choices, findings, side_by_side
 from meterproof.rules import described
 from meterproof.worksheet import Step
+
+WIDTH = 110
 
 
 def cell_text(cell: Cell) -> str:
@@ -37,18 +41,46 @@ def table_rows(table: Table) -> list[list[Cell]]:
     return [list(table.columns), *([units] if any(units) else []), *table.cells()]
 
 
-def outcome_text(job: Job, outcome: Outcome, *, steps: bool) -> str:
+def dossier_text(dossier: Dossier, *, steps: bool) -> str:
+    outcome, comparison = dossier.outcome, dossier.comparison
     results = [(name, result.value, result.unit, result.about) for name, result in outcome.results.items()]
     checks = [(check.status, check.name, f"{check.detail} ({check.clause})") for check in outcome.checks]
-    headings = {**outcome.headings, "Rules": described(job.rules)}
+    headings = [*dossier.request.particulars.items(), *outcome.headings.items()]
+    found = findings(dossier) + ([disputed_choices(dossier)] if steps or comparison else [])
+    second = comparison.outcome if comparison else None
     return paragraphs(
         columns(results),
-        [f"{name}: {cell_text(value)}" for name, value in headings.items()],
+        [
+            cell_text(f"{name}: {value}")
+            for name, value in [*headings, ("Rules", described(dossier.job.rules))]
+        ],
         ["Checks", *columns(checks, "  ")] if checks else [],
         [f"Warning: {cell_text(warning)}" for warning in outcome.sheet.warnings] + outcome.notes,
+        *map(finding_lines, found),
         *([table.title, *columns(table_rows(table), "  ")] for table in outcome.tables.values()),
         *([input_lines(outcome), step_lines(outcome.sheet.steps)] if steps else []),
+        step_lines(second.sheet.steps, "Steps of the second reading") if steps and second else [],
+        ["Both worksheets", *columns(side_by_side(comparison.steps), "  ")]
+        if comparison and comparison.steps
+        else [],
     )
+
+
+def finding_lines(finding: Finding) -> list[str]:
+    lines = [cell_text(finding.title)]
+    for part in finding.parts:
+        if isinstance(part, str):
+            lines += textwrap.wrap(
+                cell_text(part),
+                WIDTH,
+                initial_indent="  ",
+                subsequent_indent="    ",
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
+        else:
+            lines += [""] * bool(lines[-1]) + [*columns(part, "    "), ""]
+    return lines if lines[-1] else lines[:-1]
 
 
 def input_lines(outcome: Outcome) -> list[str]:
@@ -59,8 +91,8 @@ def input_lines(outcome: Outcome) -> list[str]:
     return ["Inputs", *columns(rows, "  ")] if rows else []
 
 
-def step_lines(steps: Sequence[Step]) -> list[str]:
-    lines, section = ["Steps"], ""
+def step_lines(steps: Sequence[Step], title: str = "Steps") -> list[str]:
+    lines, section = [title], ""
     for step in steps:
         if step.section != section:
             section = step.section
@@ -69,16 +101,17 @@ def step_lines(steps: Sequence[Step]) -> list[str]:
         lines.append(f"  {step.symbol} = {step.equation}")
         if used := ", ".join(f"{name} = {plain(value)}" for name, value in step.inputs.items()):
             lines.append(f"      with {used}")
-        lines.append(f"      = {plain(step.unrounded)}{_rounding_text(step)}")
+        rounded = "" if step.rounded is None else f" -> {plain(step.rounded)} ({rounding_text(step)})"
+        lines.append(f"      = {plain(step.unrounded)}{rounded}")
         cited = f"; see discrepancies {', '.join(discrepancies)}" if discrepancies else ""
         lines.append(f"      {clause} [{grade}]{cited}")
     return lines
 
 
-def _rounding_text(step: Step) -> str:
-    if step.rounding is None or step.rounded is None:
+def rounding_text(step: Step) -> str:
+    if step.rounding is None:
         return ""
     remarks = [str(step.rounding)]
     remarks += [f"an exact tie, rounded {step.rounding.mode}"] * step.tie
     remarks += ["carried on unrounded"] * (not step.rounding.carried)
-    return f" -> {plain(step.rounded)} ({'; '.join(remarks)})"
+    return "; ".join(remarks)

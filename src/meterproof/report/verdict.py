@@ -5,9 +5,8 @@ from typing import Any
 
 from meterproof import __version__
 from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Mismatch, Status, Verdict
-from meterproof.report.text import cell_text, columns, paragraphs
+from meterproof.report.text import WIDTH, cell_text, columns, paragraphs
 
-WIDTH = 110
 DIAGNOSES_SHOWN = 4
 
 
@@ -33,7 +32,7 @@ def verdict_document(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def verdict_text(verdict: Verdict) -> str:
+def summary(verdict: Verdict) -> list[str]:
     counts = ", ".join(
         f"{verdict.counts[s]:,} {s.name.lower().replace('_', ' ')}" for s in Status if verdict.counts[s]
     )
@@ -51,8 +50,12 @@ def verdict_text(verdict: Verdict) -> str:
         head.append(
             "In total volume: " + ", ".join(f"{k} {v} {unit}" for k, (v, unit) in verdict.bias_volume.items())
         )
+    return head
+
+
+def verdict_text(verdict: Verdict) -> str:
     return paragraphs(
-        head,
+        summary(verdict),
         _worst(verdict.worst),
         _diagnoses(verdict),
         [cell_text(line) for line in verdict.reading] + verdict.notes,

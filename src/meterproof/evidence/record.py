@@ -1,0 +1,139 @@
+"""A dossier as a record: plain JSON data with a digest. docs/formats.md describes it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from meterproof import __version__
+from meterproof.constants import EDITIONS
+from meterproof.errors import InputError
+from meterproof.evidence.comparison import Comparison
+from meterproof.evidence.dossier import Dossier
+from meterproof.exact.decimals import plain
+from meterproof.exact.real import Real
+from meterproof.inputs import Input
+from meterproof.procedures.job import PROCEDURES, Job, inputs_of
+from meterproof.procedures.outcome import Outcome
+from meterproof.worksheet import Step
+
+FORMAT = "meterproof-record"
+FORMAT_VERSION = 1
+MAX_BYTES = 256 * 2**20
+
+Record = dict[str, Any]
+
+
+def record(dossier: Dossier) -> Record:
+    job, request, comparison = dossier.job, dossier.request, dossier.comparison
+    files = {key: {"name": request.file_names.get(key, ""), "rows": rows} for key, rows in job.files.items()}
+    second = comparison and comparison.outcome and _outcome_data(comparison.outcome)
+    content: Record = plain_data(
+        {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "versions": {"meterproof": __version__, "standards": EDITIONS},
+            "particulars": request.particulars,
+            "job": {
+                "name": job.name,
+                "options": job.options,
+                "files": files,
+                "rules": job.rules.choices(),
+                "decimals": job.decimals,
+                "against": request.against and request.against.choices(),
+                "claimed": request.claimed,
+                "price": request.price,
+            },
+            "rows_read": {key: _rows_read(job, key) for key in job.files},
+            "outcome": _outcome_data(dossier.outcome),
+            "against": comparison and {**comparison_data(comparison), "outcome": second},
+            "claim": dossier.claim,
+        }
+    )
+    return content | {"sha256": digest(content)}
+
+
+def digest(content: Record) -> str:
+    """Of the canonical form of all but the digest itself."""
+    covered = {key: value for key, value in content.items() if key != "sha256"}
+    return hashlib.sha256(json.dumps(covered, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def record_text(content: Record) -> str:
+    text = json.dumps(content, indent=1) + "\n"
+    if len(text) > MAX_BYTES:
+        raise InputError(f"the record would pass the {MAX_BYTES >> 20} MiB that replay reads: split the file")
+    return text
+
+
+def plain_data(value: Any) -> Any:
+    """As JSON holds it: a measured number as text, and a named tuple as an object."""
+    if isinstance(value, Decimal):
+        return plain(value)
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: plain_data(item) for key, item in value.items()}
+    return [plain_data(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def step_data(step: Step) -> dict[str, Any]:
+    return {
+        "section": step.section,
+        "symbol": step.symbol,
+        "equation": step.equation,
+        "inputs": step.inputs,
+        "unrounded": step.unrounded,
+        "rounded": step.rounded,
+        "rounding": str(step.rounding) if step.rounding else None,
+        "carried": bool(step.rounding and step.rounding.carried),
+        "tie": step.tie,
+        "clause": step.source.clause,
+        "grade": step.source.grade,
+        "discrepancies": list(step.source.discrepancies),
+    }
+
+
+def comparison_data(comparison: Comparison) -> dict[str, Any]:
+    names = ("refused", "result", "parting", "shares", "interaction", "differences")
+    return {name: getattr(comparison, name) for name in names}
+
+
+def columns_of(name: str, key: str) -> tuple[Input, ...]:
+    """The inputs that a job's file can hold."""
+    return inputs_of(name) if key == "file" else PROCEDURES[name].more_files[key]
+
+
+def _rows_read(job: Job, key: str) -> list[dict[str, Decimal]]:
+    """The numbers in a file's cells, in the default units."""
+    numeric = [item for item in columns_of(job.name, key) if item.quantity]
+    rows: list[dict[str, Decimal]] = []
+    for row in job.files[key]:
+        rows.append({})
+        for item in (item for item in numeric if row.cells.get(item.name)):
+            with suppress(InputError):  # a cell that the job had no use for
+                rows[-1][item.name] = Real.of(item.read(row.cells[item.name], job.rules).value).digits()
+    return rows
+
+
+def _outcome_data(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "principal": outcome.principal,
+        "results": outcome.results,
+        "checks": outcome.checks,
+        "headings": outcome.headings,
+        "warnings": outcome.sheet.warnings,
+        "notes": outcome.notes,
+        "inputs": outcome.inputs,
+        "tables": {
+            name: {
+                "title": table.title,
+                "units": {c: table.units[c] for c in table.columns},
+                "rows": table.rows,
+            }
+            for name, table in outcome.tables.items()
+        },
+        "steps": [step_data(step) for step in outcome.sheet.steps],
+    }
