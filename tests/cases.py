@@ -91,7 +91,10 @@ FORMS = {
         ({"product": "refined"}, f"{RUN} density iv gamma diameter wall modulus"),
         ({"product": "water"}, f"{RUN} pulses nominal_k area_gamma rod_t rod_alpha diameter wall modulus"),
         (CRUDE, f"{RUN} density pulses gamma supplied_prover_ctl supplied_meter_cpl"),
-        (CRUDE, f"{RUN} density iv pulses master_mf"),
+        (
+            {"product": "special"},
+            f"{RUN} density liquid_alpha iv pulses master_mf supplied_prover_cpl supplied_meter_ctl",
+        ),
     ],
 }
 

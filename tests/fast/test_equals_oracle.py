@@ -1,0 +1,144 @@
+"""The fast path equals the oracle, with no tolerance."""
+
+import math
+
+import cases
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from meterproof import Rules
+from meterproof.bench.workloads import WORKLOADS
+from meterproof.catalogue import CATALOGUE
+from meterproof.rules import PRESETS
+
+CHOICES = {
+    "table-a1": Rules(water_source="table-a1", round_ctdw_in_cc=True, air_saturated_decimals=4),
+    "table-1": Rules(hierarchy="prover", round_readings=True, ccf_order="csw,ctl,cpl,cps,cts,mf"),
+    "steps": Rules(compressibility_density_step=2, compressibility_t_step="0.25", ctl_digits="5sf"),
+    "tanaka": Rules(water_equation="tanaka", water_compressibility="kell", round_factors=False),
+    "us": Rules(water_equation="wagenbreth-blanke", ccf_rounding="once", volume_digits=2, proving_decimals=5),
+}
+
+
+def test_every_calculation_has_cases_and_a_workload():
+    assert set(cases.FORMS) == set(CATALOGUE) == {workload.calculation for workload in WORKLOADS.values()}
+
+
+def test_the_cases_use_every_input():
+    for name, forms in cases.FORMS.items():
+        used = {key for words, numbers in forms for key in (*words, *numbers.split())}
+        assert used == {item.name for item in CATALOGUE[name].inputs}
+
+
+@pytest.mark.parametrize("ties", ["even", "away"])
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_presets(engines, name, preset, ties):
+    forms = cases.FORMS[name]
+    results = []
+    for words, numbers in forms:
+        columns = cases.columns(name, words, numbers, max(3, 12 // len(forms)), f"{preset} {ties}")
+        results += engines.assert_equal(name, columns, **words, rules=preset, ties=ties)
+    assert not all(math.isnan(values[0]) for values in results)
+
+
+@pytest.mark.parametrize("choices", CHOICES)
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_other_choices(engines, name, choices):
+    for words, numbers in cases.FORMS[name]:
+        columns = cases.columns(name, words, numbers, 3, choices)
+        engines.assert_equal(name, columns, **words, rules=CHOICES[choices])
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_any_floats(engines, name):
+    def values(key):
+        low, high, decimals, edges = cases.SPANS[key]
+        usual = st.floats(low, high).map(lambda x: round(x, decimals))
+        return st.one_of(usual, usual, usual, st.floats(low, high), st.sampled_from(edges).map(float))
+
+    @settings(max_examples=12, suppress_health_check=list(HealthCheck))
+    @given(st.data())
+    def check(data):
+        words, numbers = data.draw(st.sampled_from(cases.FORMS[name]))
+        row = {key: [data.draw(values(key))] for key in numbers.split()}
+        wild = data.draw(st.sampled_from(list(row)))
+        columns = {
+            key: [*value, data.draw(st.floats()) if key == wild else value[0]] for key, value in row.items()
+        }
+        engines.assert_equal(name, columns, **words, rules=data.draw(st.sampled_from(list(PRESETS))))
+
+    check()
+
+
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_the_edges_of_each_reading(engines, workload):
+    """With the other inputs fixed, which is how the express loops are reached."""
+    name, fixed = WORKLOADS[workload].calculation, WORKLOADS[workload].fixed
+    usual = {key: values[0] for key, values in WORKLOADS[workload].arrays(1).items()}
+    columns = {key: [] for key in usual}
+    for key in list(usual)[:3]:
+        edges = cases.WATER[3] if name == "water-density" else cases.SPANS[key][3]
+        for value in [
+            *(math.nextafter(edge, edge + side) for edge in edges for side in (-1, 0, 1)),
+            math.nan,
+        ]:
+            for other, column in columns.items():
+                column.append(value if other == key or {key, other} == {"t1", "t2"} else usual[other])
+    engines.assert_equal(name, columns, **fixed)
+
+
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_either_side_of_a_boundary(engines, workload):
+    """Bisection finds neighbouring doubles with different results. Too tight an error bound fails here."""
+    name, fixed = WORKLOADS[workload].calculation, WORKLOADS[workload].fixed
+    if name in ("ctl", "base-density"):
+        fixed = {**fixed, "rules": Rules.load(fixed.get("rules", "iso")).replace(t_step=None)}
+    for row in zip(*WORKLOADS[workload].arrays(2).values(), strict=True):
+        usual = dict(zip(WORKLOADS[workload].varying, row, strict=True))
+        key = "iv" if name == "meter-factor" else next(iter(usual))
+
+        def result(x, usual=usual, key=key):
+            return engines.fast(name, **{**usual, key: [x]}, **fixed).tolist()
+
+        low, high = usual[key], usual[key] + (0.01 if name == "ccf" else 50 if key in ("p", "iv") else 0.5)
+        below = result(low)
+        assert result(high) != below
+        while low < (middle := (low + high) / 2) < high:
+            low, high = (middle, high) if result(middle) == below else (low, middle)
+        near = [x + sign * math.ulp(x) * (8**k - 1) for x, sign in ((low, -1), (high, 1)) for k in range(6)]
+        columns = {other: near if other == key else [value] * len(near) for other, value in usual.items()}
+        results = engines.assert_equal(name, columns, **fixed)
+        assert results[0] != results[6]
+
+
+@pytest.mark.parametrize(
+    "workload", [w for w in WORKLOADS if len(CATALOGUE[WORKLOADS[w].calculation].outputs) == 1]
+)
+def test_at_the_most_decimals(engines, workload):
+    name, fixed = WORKLOADS[workload].calculation, WORKLOADS[workload].fixed
+    engines.assert_equal(
+        name, WORKLOADS[workload].arrays(12), **fixed, decimals=9 if "density" in name else 12
+    )
+
+
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_every_route_gives_the_same(engines, workload):
+    """Contiguous arrays take an express loop where there is one; strided ones never do."""
+    name, fixed, arrays = (
+        WORKLOADS[workload].calculation,
+        WORKLOADS[workload].fixed,
+        WORKLOADS[workload].arrays(60_000),
+    )
+    strided = {key: np.repeat(values, 2)[::2] for key, values in arrays.items()}
+    results = [
+        engines.fast(name, **x, **fixed) for _ in engines.each_instruction_set() for x in (arrays, strided)
+    ]
+    assert np.isfinite(results[0]).all()
+    assert all(np.array_equal(results[0], other) for other in results[1:])
+    scalars = [
+        engines.fast(name, **{k: float(v[i]) for k, v in arrays.items()}, **fixed)[0] for i in range(200)
+    ]
+    assert np.array_equal(scalars, results[0][:200])
