@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from meterproof.audit import printed, register
 from meterproof.catalogue import CATALOGUE
 from meterproof.errors import InputError
-from meterproof.evidence.disputed import change_text, readings
+from meterproof.evidence.disputed import change_text, cited, readings
 from meterproof.evidence.figures import Gap, attempt, decimals_of, exact_sum, gap, principal, results
 from meterproof.exact import units
 from meterproof.exact.decimals import NUMBER, quoted
@@ -27,7 +27,7 @@ _QUANTITIES = (units.RATIO, units.VOLUME, units.PER_VOLUME, units.DENSITY, units
 
 
 class Cause(NamedTuple):
-    kind: Literal["against", "discrepancy", "choice", "preset", "fault"]
+    kind: Literal["reading", "discrepancy", "choice", "preset", "fault"]
     id: str
     about: str
 
@@ -115,14 +115,16 @@ def trace(
         key = (hypothesis.rules(job.rules), frozenset(hypothesis.inputs.items()), hypothesis.always_one)
         if key != (job.rules, frozenset(), False):
             causes = trials.setdefault(key, (hypothesis, []))[1]
-            causes += [cause] * (cause not in causes and not (causes and cause.kind == "choice"))
+            causes += [cause] * (cause not in causes)
     matches = []
     for number, (hypothesis, causes) in enumerate(trials.values()):
         progress(number / len(trials))
         if hypothesis.always_one:
             found = Decimal(1) if written.fits(Real.of(1), Rounding()) else None
         else:
-            found = written.given_by(job, attempt(_under(job, hypothesis)))
+            found = written.given_by(job, other := attempt(_under(job, hypothesis)))
+            bearing = cited(outcome, other)
+            causes = [c for c in causes if c.kind != "discrepancy" or c.id in bearing] or causes
         if found is not None:
             matches.append(Match(hypothesis.detail, found, causes))
     verdict: Literal["reproduced", "not reproduced"] = "reproduced" if matches else "not reproduced"
@@ -155,7 +157,10 @@ def _suspects(job: Job, name: str, against: Rules | None) -> Iterator[tuple[Caus
             for value in [kind.read(word) for word in kind.allowed.split(" | ")]:
                 yield Cause("choice", choice, f"{about} ({clause})"), reading({choice: value})
     if against is not None:
-        yield Cause("against", "rules", "the second reading"), reading(against.choices(), described(against))
+        yield (
+            Cause("reading", "against", "the second reading"),
+            reading(against.choices(), described(against)),
+        )
     for preset, rules in PRESETS.items():
         # The level says what the job is, and not how a standard is read.
         changes = differences(rules.replace(hierarchy=job.rules.hierarchy), job.rules)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from meterproof import rules as choices
 from meterproof.evidence import figures as compared
-from meterproof.evidence.disputed import entries_on
+from meterproof.evidence.disputed import cited, entries_on
 from meterproof.evidence.figures import Difference, Gap, attempt, exact_sum, figures
 from meterproof.procedures.job import Job
 from meterproof.procedures.outcome import Outcome
@@ -66,7 +66,7 @@ def compare(job: Job, outcome: Outcome, rules: Rules, price: str | None) -> Comp
     name = compared.principal(job, outcome) or (widest.name if widest else list(ours)[-1])
     comparison.result = compared.difference(name, ours, theirs or {}, price)
 
-    changes = choices.differences(rules, job.rules)
+    changes, entries = choices.differences(rules, job.rules), cited(outcome, second)
     for choice, value in changes.items():
         alone = (
             attempt(replace(job, rules=job.rules.replace(**{choice: value}))) if len(changes) > 1 else second
@@ -78,7 +78,9 @@ def compare(job: Job, outcome: Outcome, rules: Rules, price: str | None) -> Comp
         )
         refused = alone if isinstance(alone, str) else ""
         clause, first = CHOICES[choice].clause, getattr(job.rules, choice)
-        comparison.shares.append(Share(choice, first, value, clause, entries_on(choice), gap, refused))
+        comparison.shares.append(
+            Share(choice, first, value, clause, entries_on(choice, entries), gap, refused)
+        )
     if whole := comparison.result.gap:
         parts = (share.gap.difference.copy_negate() for share in comparison.shares if share.gap)
         comparison.interaction = compared.gap(ours[name], exact_sum(whole.difference, *parts), price)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from meterproof.audit import register
-from meterproof.evidence.figures import Difference, attempt, differences, figures, principal
+from meterproof.evidence.figures import Difference, attempt, differences, figures, principal, verdicts
 from meterproof.procedures.job import Job
 from meterproof.procedures.outcome import Outcome
 from meterproof.rules import Rules, Value, spelled
@@ -22,8 +22,10 @@ class Disputed(NamedTuple):
     id: str  # in the register; empty for the tie rule
     title: str
     change: str  # that selects the other reading; empty if no choice does
-    effect: Difference | None  # on the weightiest figure that it changes
-    refused: str
+    effect: Difference | None = None  # on the weightiest figure that it changes
+    changed: int = 0  # figures
+    verdicts: tuple[Difference, ...] = ()  # the checks that go another way
+    refused: str = ""
 
 
 def readings(entry: register.Discrepancy) -> Iterator[dict[str, Value]]:
@@ -33,8 +35,14 @@ def readings(entry: register.Discrepancy) -> Iterator[dict[str, Value]]:
         yield {name: getattr(Rules(), name) for name in choice}
 
 
-def entries_on(choice: str) -> list[str]:
-    return [id_ for id_, entry in register.load().items() if any(choice in side for side in readings(entry))]
+def cited(*outcomes: Outcome | str) -> list[str]:
+    """The entries that bear on a job: those that the steps of some reading of it cite."""
+    steps = (step for outcome in outcomes if not isinstance(outcome, str) for step in outcome.sheet.steps)
+    return list(dict.fromkeys(id_ for step in steps for id_ in step.source.discrepancies))
+
+
+def entries_on(choice: str, among: list[str]) -> list[str]:
+    return [id_ for id_ in among if any(choice in side for side in readings(register.find(id_)))]
 
 
 def change_text(choices: Mapping[str, object]) -> str:
@@ -42,10 +50,11 @@ def change_text(choices: Mapping[str, object]) -> str:
 
 
 def disputed(job: Job, outcome: Outcome) -> list[Disputed]:
-    steps, ours, weightiest = outcome.sheet.steps, figures(job, outcome), principal(job, outcome)
-    cited = dict.fromkeys(id_ for step in steps for id_ in step.source.discrepancies)
-    questions = [(entry.id, entry.title, list(readings(entry))) for entry in map(register.find, cited)]
-    if any(step.tie for step in steps):
+    ours, weightiest = figures(job, outcome), principal(job, outcome)
+    questions = [
+        (entry.id, entry.title, list(readings(entry))) for entry in map(register.find, cited(outcome))
+    ]
+    if any(step.tie for step in outcome.sheet.steps):
         questions.append(("", "Where an exact half goes", [{"ties": "even"}, {"ties": "away"}]))
 
     found = []
@@ -57,9 +66,10 @@ def disputed(job: Job, outcome: Outcome) -> list[Disputed]:
             other = attempt(replace(job, rules=rules))
             changed = [] if isinstance(other, str) else differences(ours, figures(job, other))
             effect = min(changed, key=lambda found: found.name != weightiest, default=None)
+            refused = other if isinstance(other, str) else ""
             tried.append(
-                Disputed(id_, title, change_text(side), effect, other if isinstance(other, str) else "")
+                Disputed(id_, title, change_text(side), effect, len(changed), verdicts(changed), refused)
             )
         telling = [side for side in tried if side.effect or side.refused]
-        found += telling or [Disputed(id_, title, " or ".join(side.change for side in tried), None, "")]
+        found += telling or [Disputed(id_, title, " or ".join(side.change for side in tried))]
     return found

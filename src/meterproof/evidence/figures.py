@@ -1,6 +1,6 @@
 """The figures of an outcome by name, and the gap between two of them, in exact decimals."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -12,6 +12,8 @@ from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.exact.rounding import Rounding
 from meterproof.procedures.job import Job, run
 from meterproof.procedures.outcome import Outcome, Result
+
+CHECK = "check of "
 
 Figures: TypeAlias = Mapping[str, Result]
 
@@ -62,7 +64,7 @@ def principal(job: Job, outcome: Outcome) -> str:
 def figures(job: Job, outcome: Outcome) -> Figures:
     """All that is handed over, the weightiest first: results, verdicts, and the last table's entries."""
     found = dict(sorted(results(job, outcome).items(), key=lambda item: item[0] != outcome.principal))
-    found |= {f"check of {check.name}": Result(check.status, "", "") for check in outcome.checks}
+    found |= {f"{CHECK}{check.name}": Result(check.status, "", "") for check in outcome.checks}
     for table in list(outcome.tables.values())[-1:]:
         # Beside a principal result, only a table's last column is handed over, and one row would repeat it.
         columns = table.columns[-1:] * (len(table.rows) > 1) if outcome.principal else table.columns
@@ -108,6 +110,8 @@ def gap(ours: Result, difference: Decimal, price: str | None = None) -> Gap:
 def difference(name: str, first: Figures, second: Figures, price: str | None = None) -> Difference:
     ours, theirs = first[name], second[name].value if name in second else None
     between = None
+    if price is not None:
+        price_per(ours.unit, price)  # a bad price is refused even where there is no gap to put it on
     if isinstance(ours.value, Decimal) and isinstance(theirs, Decimal):
         between = gap(ours, exact_sum(theirs, ours.value.copy_negate()), price)
     return Difference(name, ours.unit, ours.value, theirs, between)
@@ -116,3 +120,7 @@ def difference(name: str, first: Figures, second: Figures, price: str | None = N
 def differences(first: Figures, second: Figures) -> list[Difference]:
     changed = (name for name in first if name not in second or second[name].value != first[name].value)
     return [difference(name, first, second) for name in changed]
+
+
+def verdicts(changed: Iterable[Difference]) -> tuple[Difference, ...]:
+    return tuple(found for found in changed if found.name.startswith(CHECK))

@@ -155,7 +155,6 @@ def _named(content: Record) -> Values:
         for share in against["shares"]:
             yield from _gap(f"share of {share['choice']}", share["gap"])
         yield from _gap("interaction", against["interaction"])
-        yield from _fields("parting", against["parting"] or {}, "first", "second")
     yield "claim: given", claim is not None
     if claim is not None:
         yield from _fields("claim", claim, "name", "claimed", "ours", "unit")

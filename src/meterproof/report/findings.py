@@ -1,13 +1,13 @@
 """The wording of a second reading, a claim and the disputed choices, for both text and HTML."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from meterproof.evidence.claims import Claim
 from meterproof.evidence.comparison import Comparison, Pair
 from meterproof.evidence.dossier import Dossier
-from meterproof.evidence.figures import Difference, Gap
+from meterproof.evidence.figures import Difference, Gap, verdicts
 from meterproof.exact.decimals import NUMBER, plain
 from meterproof.procedures.outcome import Cell
 from meterproof.rules import described, spelled
@@ -37,10 +37,11 @@ def _second_reading(comparison: Comparison, price: str | None) -> Finding:
         return Finding(title, parts)
     assert result is not None
     if result.gap and result.gap.difference:
-        parts = [f"{_change(result)}{_money(result.gap, result.unit, price)}."]
+        summary = f"{_change(result)}{_money(result.gap, result.unit, price)}."
     else:
-        parts = [f"Both readings give {result.name} = {_amount(result.first, result.unit)}."]
-    parts.append(_parting(comparison))
+        summary = f"Both readings give {result.name} = {_amount(result.first, result.unit)}."
+        summary += " Other figures differ." * bool(comparison.differences)
+    parts = [summary + _flips(verdicts(comparison.differences)), _parting(comparison)]
     if others := [found for found in comparison.differences if found.name != result.name]:
         rows = [
             (d.name, d.first, "none" if d.second is None else d.second, d.unit, *_gap_cells(d.gap)[:2])
@@ -116,10 +117,13 @@ def _claim(claim: Claim, price: str | None) -> Finding:
         return Finding(title, [f"{apart} None {tried} reproduces it.", limits])
     rows: Grid = [("change", "gives", "known as", "meaning")]
     for change, value, causes in claim.matches:
-        rows.append(
-            (change, value, ", ".join(f"{cause.kind} {cause.id}" for cause in causes), causes[0].about)
-        )
-    count = f"It is reproduced by {len(claim.matches)} {tried}."
+        names = (cause.about if cause.kind == "reading" else f"{cause.kind} {cause.id}" for cause in causes)
+        rows.append((change, value, ", ".join(names), causes[0].about))
+    leading = list(
+        dict.fromkeys(m.causes[0].id if m.causes[0].kind == "fault" else m.change for m in claim.matches)
+    )
+    named = "; ".join(leading[:3] + ["and others"] * (len(leading) > 3))
+    count = f"It is reproduced by {len(claim.matches)} {tried}: {named}."
     caution = "A match shows that a cause gives these digits, and not that it was the cause."
     return Finding(title, [f"{apart} {count}", rows, f"{caution} {limits}"])
 
@@ -128,10 +132,13 @@ def disputed_choices(dossier: Dossier) -> Finding:
     parts: list[str | Grid] = []
     idle: list[str] = []
     untried: list[str] = []
-    for id_, title, change, effect, refused in dossier.disputed:
+    for id_, title, change, effect, changed, flipped, refused in dossier.disputed:
         if effect or refused:
             told = _change(effect) if effect else f"the input is refused: {refused}"
-            parts.append(f"{title}{f' ({id_})' * bool(id_)}: with {change}, {told}.")
+            more = _flips(d for d in flipped if d != effect) + f" In all, {changed:,} figures change." * (
+                changed > 1
+            )
+            parts.append(f"{title}{f' ({id_})' * bool(id_)}: with {change}, {told}.{more}")
         else:
             (idle if change else untried).append(id_ or "the tie rule")
     parts += [f"The other reading changes no result: {', '.join(idle)}."] * bool(idle)
@@ -157,6 +164,10 @@ def _change(found: Difference) -> str:
         f"{found.name} is {_amount(found.second, found.unit)} in place of {_amount(found.first, found.unit)}"
     )
     return text + (f": {_gap_text(found.gap, found.unit)}" if found.gap else "")
+
+
+def _flips(checks: Iterable[Difference]) -> str:
+    return "".join(f" The {_change(check)}." for check in checks)
 
 
 def _amount(value: Cell, unit: str) -> str:

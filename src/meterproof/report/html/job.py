@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from meterproof.audit import register
 from meterproof.constants import PATTERSON_MORRIS
+from meterproof.evidence.disputed import cited
 from meterproof.evidence.dossier import Dossier
 from meterproof.evidence.figures import principal, results
 from meterproof.oracle import water
+from meterproof.procedures.job import inputs_of
 from meterproof.procedures.outcome import Cell, Outcome, Table
 from meterproof.procedures.procedure import Row
 from meterproof.report.findings import Grid, disputed_choices, findings, side_by_side
@@ -16,13 +18,13 @@ from meterproof.report.text import cell_text, rounding_text, table_rows
 from meterproof.rules import described
 
 MAX_STEPS = 450  # ISO 4269's examples have fewer
+ON_EACH_PAGE = ("Tank", "Table correct at", "Level determined by")  # of a capacity table
 
 
 def job_page(dossier: Dossier, digest: str) -> str:
     job, outcome, comparison = dossier.job, dossier.outcome, dossier.comparison
     steps = outcome.sheet.steps
-    cited = [register.find(id_) for id_ in dict.fromkeys(found.id for found in dossier.disputed) if id_]
-    found = results(job, outcome)
+    stated = {*outcome.inputs, *(name for rows in job.files.values() for name in rows[0].cells)}
     return page.render(
         "job",
         title=job.about,
@@ -31,17 +33,26 @@ def job_page(dossier: Dossier, digest: str) -> str:
         job=job,
         outcome=outcome,
         rules=described(job.rules),
-        results=found,
+        results=results(job, outcome),
         principal=principal(job, outcome),
         findings=findings(dossier),
         comparison=comparison,
         both=side_by_side(comparison.steps) if comparison else [],
         disputed=disputed_choices(dossier),
-        cited=cited,
+        cited=[register.find(id_) for id_ in cited(outcome)],
+        decisive=any(found.effect for found in dossier.disputed),
+        caption="; ".join(
+            f"{name}: {outcome.headings[name]}" for name in ON_EACH_PAGE if name in outcome.headings
+        ),
         tables=[
             (table.title, table_rows(table), 1 + any(map(table.units.get, table.columns)))
             for table in outcome.tables.values()
         ],
+        defaults={
+            item.name: item.default
+            for item in inputs_of(job.name)
+            if item.default and item.name not in stated
+        },
         files=[
             (dossier.request.file_names.get(key, key), _as_given(rows)) for key, rows in job.files.items()
         ],

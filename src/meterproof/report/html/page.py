@@ -16,7 +16,7 @@ from meterproof.report.text import cell_text
 from meterproof.rules import Rules, differences, spelled
 
 MAX_LINES = 4000  # of one table
-LINE_WIDTH = 125  # characters of a table of figures that fit across the page
+LINE_WIDTH = 118  # characters of a table of figures that fit across the page
 FOLDS, FOLD_LINES = 5, 50  # a narrow table stands in so many columns of so many lines to the page
 
 _T = TypeVar("_T")
@@ -53,7 +53,7 @@ def panels(rows: Sequence[Sequence[Cell]], head: int = 1) -> list[Panel]:
         return [_folded(rows[:head], rows[start : start + FOLDS * FOLD_LINES]) for start in starts]
     parts: list[list[int]] = [[0]]
     words = (re.split("[_ ]", " ".join(map(cell_text, column))) for column in zip(*rows, strict=True))
-    widths = [3 + min(max(map(len, column)), LINE_WIDTH // 3) for column in words]
+    widths = [2 + min(max(map(len, column)), LINE_WIDTH // 3) for column in words]
     for place, width in enumerate(widths[1:], 1):
         if sum(widths[taken] for taken in parts[-1]) + width > LINE_WIDTH:
             parts.append([0])

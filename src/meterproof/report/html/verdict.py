@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from meterproof.audit import register
 from meterproof.catalogue import CATALOGUE
 from meterproof.constants import EDITIONS
+from meterproof.evidence.disputed import change_text, readings
 from meterproof.exact import units
 from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Point, Status, Verdict
 from meterproof.report.html import page, plots
@@ -40,6 +42,7 @@ def verdict_page(
     ]
     heading = ["line", "output", "standard", "device", "gap", "ppm", "inputs", "cause"]
     filled = [column for column in zip(heading, *worst, strict=True) if any(column[1:])]
+    forms = {detail for diagnosis in verdict.diagnoses for detail in diagnosis.details}
     return page.render(
         "verdict",
         title=f"Check of a device's log: {calculation.about}",
@@ -50,6 +53,7 @@ def verdict_page(
         failed=verdict.counts[Status.FAILED],
         worst=list(zip(*filled, strict=True)),
         reading=[line[: 4 * MAX_TEXT] for line in verdict.reading],
+        cited=[e for e in register.load().values() if forms & set(map(change_text, readings(e)))],
         terms=terms,
         rules=rules,
         plot=_plot(verdict),
@@ -59,7 +63,7 @@ def verdict_page(
 
 
 def telling_input(points: Sequence[Point]) -> str | None:
-    """The input whose bins, of about equal counts, leave the least variance in the errors."""
+    """The input whose bins, of about equal counts, leave the least variance in the errors and their sizes."""
     left = {}
     for name in dict.fromkeys(name for point in points for name in point.inputs):
         x, ppm = np.array([(p.inputs[name], p.ppm) for p in points if name in p.inputs]).T
@@ -67,8 +71,12 @@ def telling_input(points: Sequence[Point]) -> str | None:
             count = min(BINS, max(2, len(x) // 5))
             edges = np.quantile(x, np.linspace(0, 1, count + 1)[1:-1])
             bins = np.searchsorted(edges, x) + np.searchsorted(edges, x, "right")  # a repeated value is one
-            within = sum(ppm[bins == b].var() * np.count_nonzero(bins == b) for b in np.unique(bins))
-            left[name] = within / len(x) / ppm.var() if ppm.var() else 1.0
+            left[name] = sum(
+                sum(y[bins == b].var() * np.mean(bins == b) for b in np.unique(bins)) / y.var()
+                if y.var()
+                else 1
+                for y in (ppm, abs(ppm))
+            )
     return min(left, key=left.__getitem__, default=None)
 
 
@@ -82,7 +90,7 @@ def _plot(verdict: Verdict) -> Plot | None:
     unit = quantity.default.symbol if quantity and not per_case else ""
     output, failed = list(verdict.decimals)[-1], sum(point.failed for point in points)
     caption = f"The error of {output} against {name}"
-    caption += ", the input that accounts for most of it." if any(p.ppm for p in points) else "."
+    caption += ", the input that explains it best." if any(p.ppm for p in points) else "."
     if len(points) < verdict.rows:
         caption += f" A sample of {len(points):,} of the {verdict.rows:,} rows."
         if failed:

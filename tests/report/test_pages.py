@@ -1,0 +1,129 @@
+import hashlib
+import json
+import subprocess
+import sys
+
+import referee
+
+from meterproof.firmware.verdict import Point
+from meterproof.report.html.page import panels
+from meterproof.report.html.verdict import telling_input
+
+CC = ("calc", "cc", "--t1", "30.5", "--t2", "34", "--alpha1", "stainless-steel", "--alpha2", "mild-steel")
+MARKUP = "</text></svg><script>$x^$ & {{7*7}}"
+
+
+def test_a_report_has_its_parts_in_order_and_the_records_digest(report, tmp_path):
+    page = report(*CC, "--particular", "Site=Quay 3", "--record", tmp_path / "r.json")
+    parts = [
+        f"cc = {referee.cc('30.5', '34', '51e-6', '33e-6')}",
+        "Site Quay 3",
+        "Material of the measure stainless-steel",
+        "Reference temperature of the tank 15 C",
+        "Inputs",
+        "Standards and editions ISO 8222:2002",
+        "= ctdw * measure_shell / tank_shell",
+        f"with e_sign=plus, cc is {referee.cc('30.5', '34', '51e-6', '33e-6', preset='iso4269-as-printed')}",
+        "Tanaka 2001",
+        "E = +3.596458e-12",
+        json.loads((tmp_path / "r.json").read_text())["sha256"],
+    ]
+    places = [page.text.index(part) for part in parts]
+    assert places == sorted(places)
+
+
+def test_a_report_is_deterministic_and_self_contained(report, tank):
+    page = report(*tank, "--tank", "XON 13")
+    assert page.source == report(*tank, "--tank", "XON 13").source
+    assert "Tank XON 13" in page.text
+    assert "litres per millimetre" in page.text
+    assert page.count("svg") == 2
+    assert "://" not in page.source
+    assert not any(map(page.count, ("script", "link", "img")))
+    ids = [attributes["id"] for _, attributes in page.tags if "id" in attributes]
+    assert len(ids) == len(set(ids))
+    assert {a["xlink:href"] for _, a in page.tags if "xlink:href" in a} <= {f"#{id_}" for id_ in ids}
+
+
+def test_users_text_is_escaped_in_tables_and_plots(report, tmp_path):
+    runs = tmp_path / "a&amp;b.csv"
+    runs.write_text(f"run,iv\n{MARKUP},1000\n<i>$^$,1000.1\n")
+    same = (f"--{side}-{name}" for side in ("prover", "meter") for name in ("t=20", "p=0"))
+    page = report(
+        *("prove", runs, *same, "--base-volume=1000", "--master-mf=1", "--product=water"),
+        *("--particular", f"{MARKUP}={MARKUP}", "--against", "ties=away"),
+    )
+    assert page.count("script") == page.count("i") == 0
+    assert f"{MARKUP} {MARKUP}" in page.text
+    assert "Rows of a&amp;b.csv" in page.text
+    assert "&lt;i&gt;$^$</text>" in page.source
+
+
+def test_a_failed_check_stands_with_the_result(report):
+    test = ("--nominal=100gal", "--reading=65in3", "--t=80F", "--material=stainless-steel", "--tolerance=0.3")
+    page = report("meter-test", *test, status=1)
+    assert "FAILED: meter error" in page.text.partition("Stated with the result")[0]
+
+
+def test_a_long_worksheet_keeps_its_start_and_its_end(report, tmp_path):
+    (tmp_path / "t.csv").write_text("t\n" + "".join(f"{n / 10}\n" for n in range(500)))
+    text = report("calc", "cts", tmp_path / "t.csv", "--gamma", "33e-6").text
+    assert "50 steps are left out here" in text
+    assert ["line 2 " in text, "line 320 " in text, "line 501 " in text] == [True, False, True]
+    assert "By default, in every row: base = 15." in text
+
+
+def test_no_cell_is_lost_when_a_table_is_cut_to_the_page():
+    wide = [[f"{row}.{column:07}" for column in range(30)] for row in range(3)]
+    narrow = [["level", "volume"], *([str(n), f"{n}.5"] for n in range(601))]
+    for rows in (wide, narrow):
+        parts = panels(rows)
+        assert len(parts) > 1
+        shown = {cell for part in parts for row in part.body for cell in row}
+        assert shown - {""} == {cell for row in rows[1:] for cell in row}
+
+
+def test_a_logs_report_plots_a_bounded_sample(report, tmp_path):
+    rows = [f"{t},{referee.water_density(t, preset='iso4269-as-printed')},ok" for t in range(1, 41)]
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join(["t,density,id", f"20,998.000,{MARKUP}", *rows * 1000]))
+    page = report("verify", "water-density", log, status=1)
+    assert "FAIL" in page.text
+    assert "The error of density against t" in page.text
+    assert "of the 40,001 rows" in page.text
+    assert "over-represents" in page.text
+    assert hashlib.sha256(log.read_bytes()).hexdigest() in page.text
+    assert page.count("script") == 0
+    assert len(page.source) < 300_000
+
+
+def test_a_pass_says_what_it_does_not_prove(report, tmp_path):
+    (tmp_path / "log.csv").write_text(f"t,cts\n20,{referee.cts(20, '33e-6')}\n")
+    text = report("verify", "cts", tmp_path / "log.csv", "--gamma", "33e-6", "--tolerance", "1digit").text
+    assert "PASS" in text
+    assert "It says nothing of other inputs" in text
+    assert "Tolerance 1digit" in text
+
+
+def test_errors_are_plotted_against_the_input_that_explains_them():
+    grid = [(a, b) for a in range(20) for b in range(20)]
+    assert telling_input([Point({"a": a, "b": b, "c": 1}, (b - 10) ** 2, True) for a, b in grid]) == "b"
+    assert telling_input([Point({"b": b, "a": a}, a * (-1) ** (a + b), True) for a, b in grid]) == "a"
+    assert telling_input([Point({"c": 1}, 5, True)]) is None
+
+
+def test_the_audits_report_lists_the_cells_that_differ(report):
+    text = report("audit", "--table", "example 6.7").text
+    assert "PASS" in text
+    assert "701.21 701.23 explained example-cut-off" in text
+    assert "Example 6.7 cuts its corrected volumes off" in text
+
+
+def test_only_a_report_loads_the_heavy_libraries(tmp_path):
+    arguments = [*CC, "--against", "unrounded", "--claimed", "1.0", "--record", str(tmp_path / "r.json")]
+    code = (
+        f"import sys; from meterproof.cli import run; status = run({arguments!r});"
+        " sys.exit(status or sorted({'numpy', 'jinja2', 'matplotlib', 'jsonschema'} & set(sys.modules)) or 0)"
+    )
+    finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
