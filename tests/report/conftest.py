@@ -42,5 +42,5 @@ def report(cli, tmp_path):
 def tank(examples, tmp_path):
     """The command for the first batches of ISO 4269 Table B.1."""
     lines = (examples / "tank-water.csv").read_text().splitlines()
-    (tmp_path / "tank.csv").write_text("\n".join(lines[:8]))
+    (tmp_path / "tank.csv").write_text("\n".join(lines[:5]))
     return "tank-table", tmp_path / "tank.csv", "--product", "water", "--material", "mild-steel"

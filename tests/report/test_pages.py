@@ -13,8 +13,9 @@ CC = ("calc", "cc", "--t1", "30.5", "--t2", "34", "--alpha1", "stainless-steel",
 MARKUP = "</text></svg><script>$x^$ & {{7*7}}"
 
 
-def test_a_report_has_its_parts_in_order_and_the_records_digest(report, tmp_path):
+def test_a_report_is_deterministic_with_its_parts_in_order(report, tmp_path):
     page = report(*CC, "--particular", "Site=Quay 3", "--record", tmp_path / "r.json")
+    assert page.source == report(*CC, "--particular", "Site=Quay 3").source
     parts = [
         f"cc = {referee.cc('30.5', '34', '51e-6', '33e-6')}",
         "Site Quay 3",
@@ -32,9 +33,8 @@ def test_a_report_has_its_parts_in_order_and_the_records_digest(report, tmp_path
     assert places == sorted(places)
 
 
-def test_a_report_is_deterministic_and_self_contained(report, tank):
+def test_a_report_is_self_contained(report, tank):
     page = report(*tank, "--tank", "XON 13")
-    assert page.source == report(*tank, "--tank", "XON 13").source
     assert "Tank XON 13" in page.text
     assert "litres per millimetre" in page.text
     assert page.count("svg") == 2

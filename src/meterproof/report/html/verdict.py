@@ -17,7 +17,7 @@ from meterproof.rules import Rules
 
 MAX_POINTS = 2000
 BINS = 12
-MAX_TEXT = 300  # characters of a cell or a heading: a log may hold anything
+MAX_CELL, MAX_LINE = 25, 1000  # characters shown: a log may hold anything
 
 
 def verdict_page(
@@ -26,17 +26,10 @@ def verdict_page(
     calculation = CATALOGUE[verdict.calculation]
     worst = [
         [
-            str(text)[:MAX_TEXT]
-            for text in (
-                f"{row.line}" + f" ({row.id})" * bool(row.id),
-                row.output,
-                row.expected,
-                row.given,
-                row.gap,
-                row.ppm,
-                ", ".join(f"{name} = {value[:24]}" for name, value in row.inputs.items()),
-                row.cause and f"{row.status}: {row.cause}",
-            )
+            f"{row.line}" + f" ({_cut(row.id)})" * bool(row.id),
+            *map(_cut, (row.output, row.expected, row.given, row.gap, row.ppm)),
+            ", ".join(f"{name} = {_cut(value)}" for name, value in row.inputs.items()),
+            row.cause and _cut(f"{row.status}: {row.cause}", MAX_LINE),
         ]
         for row in verdict.worst
     ]
@@ -52,7 +45,7 @@ def verdict_page(
         summary=summary(verdict),
         failed=verdict.counts[Status.FAILED],
         worst=list(zip(*filled, strict=True)),
-        reading=[line[: 4 * MAX_TEXT] for line in verdict.reading],
+        reading=[_cut(line, MAX_LINE) for line in verdict.reading],
         cited=[e for e in register.load().values() if forms & set(map(change_text, readings(e)))],
         terms=terms,
         rules=rules,
@@ -60,6 +53,10 @@ def verdict_page(
         editions=EDITIONS,
         limits=WHAT_A_PASS_DOES_NOT_PROVE,
     )
+
+
+def _cut(text: str, most: int = MAX_CELL) -> str:
+    return text if len(text) <= most else f"{text[:most]}…"
 
 
 def telling_input(points: Sequence[Point]) -> str | None:
