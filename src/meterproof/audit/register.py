@@ -86,6 +86,7 @@ class Discrepancy:
     evidence: str
     default: str  # what meterproof does, and why
     other: Change  # selects the other reading
+    converse: dict[str, Value]  # selects the first reading, in a calculation whose default is the other
     may_be_copy: bool  # the fault may be in the copy that was read, and not in the published text
     probe: Probe | None
     explanations: tuple[Explanation, ...]
@@ -121,6 +122,7 @@ def _entry(id_: str, fields: Mapping[str, Any]) -> Discrepancy:
         " ".join(fields["evidence"].split()),
         " ".join(fields["default"].split()),
         _change(fields),
+        fields.get("converse", {}),
         fields["may_be_copy"],
         Probe(**fields["effect"]) if "effect" in fields else None,
         tuple(

@@ -10,13 +10,6 @@ from meterproof.procedures.job import Job
 from meterproof.procedures.outcome import Outcome
 from meterproof.rules import Rules, Value, spelled
 
-# The register selects one side of these. In some calculations that side is the default, and this the other.
-_ALSO: Mapping[str, dict[str, Value]] = {
-    "air-saturated-decimals": {"air_saturated_decimals": 3},
-    "accumulation": {"product_accumulation": "add-batches"},
-    "nist-steel": {"steel": "iso"},
-}
-
 
 class Disputed(NamedTuple):
     id: str  # in the register; empty for the tie rule
@@ -30,7 +23,7 @@ class Disputed(NamedTuple):
 
 def readings(entry: register.Discrepancy) -> Iterator[dict[str, Value]]:
     """Every side of an entry that a choice selects."""
-    for choice in filter(None, (entry.choice, _ALSO.get(entry.id))):
+    for choice in filter(None, (entry.choice, entry.converse)):
         yield choice
         yield {name: getattr(Rules(), name) for name in choice}
 
