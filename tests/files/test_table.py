@@ -1,4 +1,4 @@
-"""The table reader. `read` takes every file through all three routes, which must agree."""
+"""The table reader. `read` takes every file through every route, which must agree."""
 
 import io
 import math
@@ -17,7 +17,7 @@ import pytest
 
 from meterproof.errors import InputError
 from meterproof.exact import units
-from meterproof.files import archive, parquet, text
+from meterproof.files import archive, parquet, scanned, text
 from meterproof.files.table import Field, ReadOptions, Row, open_table
 
 LOG = [Field("t1", units.TEMPERATURE), Field("t2", units.TEMPERATURE), Field("cc", units.RATIO)]
@@ -44,26 +44,30 @@ CLEAN = [["20.5", "21", "1.000090"], ["-4.25", "18.0", "0.999812"]]
 class Read:
     def __init__(self, source, fields, options):
         with open_table(source, fields, options) as table:
+            self._numeric = [field.name for field in fields if field.quantity and field.name in table.columns]
             self.table, self.rows = table, list(table.rows())
             self.notes = table.describe()
             self.lines = [row.line for row in self.rows]
             self.cells = [list(row.cells.values()) for row in self.rows]
             self.numbers, self.decimals = self._batched(table)
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setattr(text, "MIN_FRAME", 0)
-                numbers, decimals = self._batched(table)
-            np.testing.assert_equal(numbers, self.numbers)
-            assert decimals == self.decimals
+            for least_framed in (0, math.inf):
+                with pytest.MonkeyPatch.context() as patch:
+                    patch.setattr(scanned, "scanned_batch", lambda *arguments: None)
+                    patch.setattr(text, "MIN_FRAME", least_framed)
+                    numbers, decimals = self._batched(table)
+                np.testing.assert_equal(numbers, self.numbers)
+                assert decimals == self.decimals
 
     def _batched(self, table):
-        rows, numbers, decimals = [], {name: [] for name in table.columns}, dict.fromkeys(table.columns, 0)
+        rows, numbers, decimals = [], {name: [] for name in self._numeric}, dict.fromkeys(self._numeric, 0)
         for batch in table.batches():
             texts = {name: batch.texts(name) for name in table.columns}
             for i, line in enumerate(batch.lines.tolist()):
                 rows.append(Row(line, {name: seen[codes[i]] for name, (codes, seen) in texts.items()}))
-            for name in table.columns:
+            for name in self._numeric:
                 numbers[name] += batch.numbers(name).tolist()
                 decimals[name] = max(decimals[name], batch.decimals(name))
+            for name in table.columns:
                 codes, seen = batch.texts(name, np.array([len(batch) - 1]))
                 assert (codes.tolist(), seen) == ([0], [rows[-1].cells[name]])
         assert (rows, table.describe(), table.progress) == (self.rows, self.notes, 1)
@@ -441,3 +445,47 @@ def test_parquet(read, monkeypatch):
     assert found.cells == [["28.05 F", "20.5", "1.250"], ["20 F", "21", "1.000"], ["", "x", ""]]
     assert (found.lines, found.numbers["t1"][0]) == ([1, 2, 3], 28.05)
     assert found.decimals == {"t1": 2, "t2": 1, "cc": 3}
+
+
+@pytest.mark.parametrize("dashes", ["-,-,-", "[-],,(-)", "-,,"])
+def test_a_units_row_of_dashes_is_skipped(read, dashes):
+    found = read(f"t1,t2,cc\n{dashes}\n20.5,21,1.000090\n-4.25,18.0,0.999812\n")
+    assert found.cells == CLEAN
+    assert "skipped: 1 units (line 2)" in found.notes
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "point"), (";", "comma"), ("\t", "point")])
+def test_the_scanner_reads_what_the_other_routes_do(read, monkeypatch, separator, mark):
+    monkeypatch.setattr(text, "BATCH_ROWS", 12)
+    scan, taken = scanned.scanned_batch, []
+    monkeypatch.setattr(scanned, "scanned_batch", lambda *args: taken.append(scan(*args)) or taken[-1])
+    draw = random.Random(separator)
+    odd = [
+        "",
+        "-",
+        ".",
+        "-0",
+        "-0.0",
+        "+5",
+        ".5",
+        "5.",
+        " 7",
+        "7 ",
+        "- 7",
+        "007.50",
+        "1e3",
+        "1.2.3",
+        "5 F",
+        "é",
+    ]
+
+    def cell():
+        digits = "".join(draw.choices("0123456789", k=draw.choice([1, 3, 6, 14, 15, 16, 17, 25])))
+        at = draw.randint(1, len(digits))
+        number = draw.choice(["", "-"]) + f"{digits[:at]}.{digits[at:]}".rstrip(".")
+        return (draw.choice(odd) if draw.random() < 0.2 else number).replace(".", ".,"[mark == "comma"])
+
+    lines = [separator.join([str(row), cell(), cell()]) for row in range(120)]
+    found = read("\r\n".join([separator.join(["t1", "t2", "cc"]), *lines]), decimal_mark=mark)
+    assert len(found.rows) == 120
+    assert sum(batch is not None for batch in taken) > 5

@@ -22,6 +22,7 @@ from meterproof.inputs import read_case
 from meterproof.oracle.engine import evaluate
 from meterproof.procedures.job import Job, run, stated_options, unit_of
 from meterproof.procedures.outcome import Outcome, Table
+from meterproof.procedures.water_draw import clause_6_items
 from meterproof.roundings import Roundings
 from meterproof.worksheet import Worksheet
 
@@ -114,7 +115,18 @@ class _Reader:
                 raise InputError(
                     f"more than {MAX_IN_MEMORY:,} rows can be written only as CSV: give --format csv"
                 )
-        return Outcome(self.sheet, tables={"rows": table}, inputs=stated_options(self._job))
+        headings = self._clause_6(table) if self._job.name == "cc" else {}
+        return Outcome(
+            self.sheet, tables={"rows": table}, headings=headings, inputs=stated_options(self._job)
+        )
+
+    def _clause_6(self, table: Table) -> dict[str, str]:
+        items = [self._log.calculation.input(name) for name in ("alpha1", "alpha2", "tsm", "tst")]
+        distinct = dict.fromkeys(
+            tuple((i.name, row.get(i.name, i.default)) for i in items) for row in table.rows
+        )
+        cases = [read_case(self.sheet.scratch(), items, dict(given)) for given in distinct]
+        return clause_6_items(cases, *(item.name for item in items))
 
     def _inputs(self, batch: Batch) -> dict[str, list[str]]:
         options, columns = self._job.options, {}

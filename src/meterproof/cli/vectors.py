@@ -27,8 +27,8 @@ def _for_calculation(name: str) -> click.Command:
     calculation = CATALOGUE[name]
     return click.Command(
         name,
-        help=f"{calculation.about}.\n\nAn input that is stated is the same in every case; the others vary. With"
-        " the device's answers in place of ours, the pack goes back into `verify`.",
+        help=f"{calculation.about}.\n\nAn input that is stated is the same in every case; the others vary."
+        " With the device's answers in place of ours, the pack goes back into `verify`.",
         short_help=calculation.about.partition(" (")[0] + ".",
         callback=partial(_vectors, name),
         params=[

@@ -85,7 +85,7 @@ class Batch:
         return len(self.lines)
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        """A column in its own unit, with NaN wherever a double cannot stand for the cell's text."""
+        """A numeric column in its own unit, with NaN wherever a double cannot stand for the cell's text."""
         return self._columns[name].numbers()
 
     def decimals(self, name: str) -> int:

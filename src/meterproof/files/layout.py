@@ -20,6 +20,7 @@ TOTALS = r"(?i)(?:(?:grand |sub-?)?totals?|sum|average|mean):?"
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 _RULE = re.compile(r"[-=_+*|:~`\s\u2014\u2500-\u257f]+")
+_NO_UNIT = re.compile(r"[(\[]?-?[)\]]?")
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d")
 
 
@@ -168,6 +169,8 @@ class Layout:
 
     def _is_units(self, cells: list[str]) -> bool:
         under = [cells[i] for i in self.numeric if i < len(cells) and cells[i] != "1"]
+        if all(_NO_UNIT.fullmatch(cell) for cell in cells):
+            return True
         return any(map(is_unit, under)) and not any(_NUMERIC.match(c) and not is_unit(c) for c in under)
 
     def _unit(self, match: Match, position: int, below: str) -> Unit | None:

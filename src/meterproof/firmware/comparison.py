@@ -19,6 +19,7 @@ from meterproof.fast.operands import Doubles
 from meterproof.rules import FACTORS, Rules
 
 Flags = NDArray[np.bool_]
+Overrides = tuple[tuple[str, int], ...]  # decimals, by output
 
 # By an output's unit: the fewest and the most decimals at which it is judged. A column of "1" may
 # have lost its zeros, but no level of ISO 4267-2 Table 1 has fewer than 4. Past the most, a device
@@ -66,16 +67,23 @@ class Answers:
         given = {o: np.concatenate([values, other.given[o]]) for o, values in self.given.items()}
         return Answers(self.cases.joined(other.cases), given, self.decimals)
 
+    @property
+    def silent(self) -> Flags:
+        """The rows in which the device gave no number at all."""
+        return every(np.isnan(given) for given in self.given.values())
+
     def judged_decimals(self, output: Output) -> int:
         fewest, most = JUDGED_DECIMALS[output.unit]
         return min(max(self.decimals[output], fewest), most)
 
-    def roundings(self, rules: Rules) -> list[dict[str, int]]:
-        """The overrides under which these answers are judged: none, and one for each column that may be finer."""
+    def finer(self, rules: Rules) -> dict[Output, Overrides]:
+        """For each column that may have more digits than the standard gives, what calculates it so."""
         plan = self.cases.plan(rules)
         own = {output: output.rounding(plan.roundings, plan.words) for output in self.given}
-        finer = (o for o, r in own.items() if r.figures or self.judged_decimals(o) > r.decimals)
-        return [{}, *({output.name: self.judged_decimals(output)} for output in finer)]
+        digits = {o: self.judged_decimals(o) for o in own}
+        finer = [o for o, rounding in own.items() if rounding.figures or digits[o] > rounding.decimals]
+        volumes = [o for o in finer if o.kind == "volume"]  # none enters another, so one run gives them all
+        return {o: tuple((k.name, digits[k]) for k in (volumes if o in volumes else [o])) for o in finer}
 
 
 class Comparison:
@@ -91,17 +99,20 @@ class Comparison:
         self.standard, self.findings = answers.cases.compute(rules)
         self.expected: dict[Output, Doubles] = {}
         self.right: dict[Output, Flags] = {}
-        roundings = answers.roundings(rules)
+        self._longer: dict[Output, Doubles] = {}  # at the column's digits, where those are more
+        finer = answers.finer(rules)
+        computed = functools.cache(lambda overrides: answers.cases.compute(rules, dict(overrides)).values)
         for output, given in answers.given.items():
-            decimals, expected = answers.judged_decimals(output), self.standard[output.name]
-            half_step = 0.5 * 10.0**-decimals
-            right = np.abs(given - expected) <= half_step + _NOISE * expected
-            if {output.name: decimals} in roundings and not right.all():
-                finer = answers.cases.compute(rules, {output.name: decimals}).values[output.name]
-                allowed = 2 * half_step if answers.decimals[output] > decimals else 0
-                expected = np.where(right | (self._own_step(output) <= 3 * half_step), expected, finer)
-                right |= np.abs(given - expected) <= allowed + _NOISE * expected
-            self.expected[output], self.right[output] = expected, right
+            decimals, standard = answers.judged_decimals(output), self.standard[output.name]
+            step, longer, expected = 10.0**-decimals, standard, standard
+            right = np.abs(given - standard) <= step / 2 + _NOISE * standard
+            if output in finer and not right.all():
+                coarser = self._own_step(output) > 1.5 * step
+                longer = np.where(coarser & ~right, computed(finer[output])[output.name], standard)
+                allowed = step if answers.decimals[output] > decimals else 0
+                right |= np.abs(given - longer) <= allowed + _NOISE * longer
+                expected = np.where(~right & self._has_own_figures(output), standard, longer)
+            self.expected[output], self.right[output], self._longer[output] = expected, right, longer
 
     @property
     def refused(self) -> Flags:
@@ -109,7 +120,7 @@ class Comparison:
 
     @property
     def all_right(self) -> Flags:
-        return _every(self.right.values())
+        return every(self.right.values())
 
     def _own_step(self, output: Output) -> Doubles | float:
         own = output.rounding(self.plan.roundings, self.plan.words)
@@ -120,29 +131,32 @@ class Comparison:
                 10.0 ** (np.floor(np.log10(self.standard[output.name]) + 1e-12) + 1 - own.figures)
             )
 
+    def _has_own_figures(self, output: Output) -> Flags | bool:
+        """Where the answer has no more significant figures than the standard's, whatever its column has."""
+        if not output.rounding(self.plan.roundings, self.plan.words).figures:
+            return False
+        with np.errstate(all="ignore"):
+            steps = self.answers.given[output] / self._own_step(output)
+            return np.asarray(np.abs(steps - np.rint(steps)) < 1e-6)
+
     def step(self, output: Output) -> Doubles:
         """The size of each row's last digit: the column's, unless the standard's own is coarser there."""
-        step, own = 10.0 ** -self.answers.judged_decimals(output), self._own_step(output)
-        with np.errstate(all="ignore"):
-            in_own = self.answers.given[output] / own
-            as_standard = (self.expected[output] == self.standard[output.name]) & (
-                np.abs(in_own - np.rint(in_own)) < 1e-6
-            )
-        return np.where(as_standard, np.fmax(own, step), step)
+        step = np.full(self.answers.cases.size, 10.0 ** -self.answers.judged_decimals(output))
+        return np.where(self._has_own_figures(output), np.fmax(self._own_step(output), step), step)
 
     def within(self, tolerance: Tolerance) -> Flags:
         """Against the standard's value or the one at the column's digits, whichever is nearer."""
         found = []
         for output, given in self.answers.given.items():
             near = self.right[output]
-            for expected in (self.expected[output], self.standard[output.name]):
+            for expected in (self._longer[output], self.standard[output.name]):
                 allowed = tolerance.allowed(expected, self.step(output))
                 near = near | (np.abs(given - expected) <= allowed * (1 + 1e-12) + _NOISE * expected)
             found.append(near)
-        return _every(found)
+        return every(found)
 
 
-def _every(flags: Iterable[Flags]) -> Flags:
+def every(flags: Iterable[Flags]) -> Flags:
     return functools.reduce(np.logical_and, flags)
 
 
@@ -155,11 +169,13 @@ def _tied(rules: Rules, **modes: Mode) -> Rules:
 
 def right_by_other_ties(answers: Answers, rules: Rules) -> Flags:
     """The rows that are right if some ties go the other way. With slack in the rules, near-ties count too."""
-    ways = [_tied(rules, all=mode) for mode in _WAYS]
+    # Ties in a divisor go the opposite way, or they would cancel those above the line.
+    ways = [_tied(rules, all=a, rho2=b, meter_volume=b) for a, b in (_WAYS, _WAYS[::-1])]
     right = np.zeros(answers.cases.size, bool)
     # Most rows have no tie, and it costs less to find that out than to compare them.
-    results = [[answers.cases.compute(way, more).values for way in ways] for more in answers.roundings(rules)]
-    rows = np.flatnonzero(~_every(up[name] == down[name] for up, down in results for name in up))
+    overrides = {(), *answers.finer(rules).values()}
+    results = [[answers.cases.compute(way, dict(more)).values for way in ways] for more in overrides]
+    rows = np.flatnonzero(~every(up[name] == down[name] for up, down in results for name in up))
     if rows.size:
         right[rows] = _right_with_ties(answers.take(rows), rules, *ways)
     return right
@@ -169,7 +185,7 @@ def _right_with_ties(answers: Answers, rules: Rules, upward: Rules, downward: Ru
     up, down = Comparison(answers, upward), Comparison(answers, downward)
     right = up.all_right | down.all_right
     if rules._slack:
-        right |= _every(_between(answers, output, up, down) for output in answers.given)
+        right |= every(_between(answers, output, up, down) for output in answers.given)
     rows = np.flatnonzero(~right & ~up.refused)
     if not rows.size:
         return right
@@ -179,12 +195,12 @@ def _right_with_ties(answers: Answers, rules: Rules, upward: Rules, downward: Ru
     matched = {output: np.zeros(len(rows), bool) for output in answers.given}
     for modes in _mixtures(up):
         trial = Comparison(answers, _tied(rules, **modes))
-        factors = _every(
+        factors = every(
             [np.ones(len(rows), bool), *(v for o, v in trial.right.items() if o.kind != "volume")]
         )
         for output in matched:
             matched[output] |= factors & trial.right[output]
-    right[rows] = _every(matched.values())
+    right[rows] = every(matched.values())
     return right
 
 
@@ -197,7 +213,7 @@ def _between(answers: Answers, output: Output, up: Comparison, down: Comparison)
 
 
 def _mixtures(comparison: Comparison) -> Iterator[dict[str, Mode]]:
-    """Every tie one way but one, and the volumes' either way."""
+    """Every tie one way but one at most, and the volumes' either way."""
     outputs, inputs = comparison.plan.outputs, {item.name for item in comparison.plan.inputs}
     inner = (
         _INNER_PLACES[:2] if inputs & {"t1"} else _INNER_PLACES if "product" in comparison.plan.words else ()
@@ -207,6 +223,7 @@ def _mixtures(comparison: Comparison) -> Iterator[dict[str, Mode]]:
     volumes = _WAYS if any(output.kind == "volume" for output in outputs) else _WAYS[:1]
     for place, (one, others), volume in itertools.product(places, (_WAYS, _WAYS[::-1]), volumes):
         yield {"all": others, "volume": volume, place: one}
+    yield from ({"all": mode} for mode in _WAYS)
 
 
 def right_within_resolution(answers: Answers, rules: Rules, decimals: Mapping[str, int]) -> Flags:
@@ -232,4 +249,4 @@ def right_within_resolution(answers: Answers, rules: Rules, decimals: Mapping[st
         for output, given in answers.given.items():
             value = np.where(trial.right[output], given, trial.expected[output])
             low[output], high[output] = np.fmin(low[output], value), np.fmax(high[output], value)
-    return _every((low[output] <= given) & (given <= high[output]) for output, given in answers.given.items())
+    return every((low[output] <= given) & (given <= high[output]) for output, given in answers.given.items())

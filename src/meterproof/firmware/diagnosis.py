@@ -2,44 +2,73 @@
 
 A wrong accusation is worse than none. So a hypothesis must break no row that had passed, must be
 right nearly wherever it makes a difference, and must fit better than chance would among so many tries.
+Each fault of a pair must meet that test again, against the other fault alone.
 """
 
 import itertools
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from meterproof.catalogue import Output
 from meterproof.fast.operands import Doubles
-from meterproof.firmware.comparison import Answers, Comparison, Flags, Tolerance
-from meterproof.firmware.faults import SINGLE, Hypothesis, hypotheses
-from meterproof.firmware.trial import faulty, right_under
+from meterproof.firmware.comparison import Comparison, Flags, Tolerance, every
+from meterproof.firmware.faults import SINGLE, Hypothesis
+from meterproof.firmware.sampling import Sample
+from meterproof.firmware.trial import Trial, bearing_on
 from meterproof.rules import Rules
 
-LEAST_PRECISION = 0.9  # of the failed rows that a fault changes, the share that it must get right
-LEAST_EVIDENCE = {
-    1: 9.0,
-    2: 14.0,
-}  # in bits, by the number of faults: more than the search could find by luck
+LEAST_PRECISION = 0.8  # of the wrong rows that a fault changes, the share that it must put right
+LEAST_BITS = {1: 9.0, 2: 12.0}  # of evidence, by the number of faults: more than a search finds by luck
+MISS = 3.0  # the bits that it costs to change a row and not put it right
 PROMISING = 0.5  # the share of rows that a hypothesis must fit before its ties are looked into
-FLOAT32_PARTNERS = 3
+ANCHORS, PAIRS = 2, 24  # the nearest faults are tried with every other; of the other pairs, the nearest
+ONE_ROUNDING = 2.0**-24  # of float32, relatively
+# Of such a device's wrong rows, those within one rounding of a boundary, within the whole slack, and beyond.
+FLOAT32_SHARES = np.array([0.6, 0.35, 0.05])
+WIDE_OPEN = (
+    0.9  # if noise fits the slack this often, it spans whole digits and only the errors' size can tell
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Rows of one group, each either failed or passed."""
-
-    answers: Answers
-    failed: Flags
-
-
-@dataclass(frozen=True, eq=False)
 class Fit:
-    hypothesis: Hypothesis
-    explained: Flags  # over the sample's rows
+    """One hypothesis against the whole sample. Distances are in last digits, summed over the outputs."""
+
+    def __init__(
+        self, hypothesis: Hypothesis, trials: Sequence[Trial], digits: Sequence[Mapping[Output, Doubles]]
+    ):
+        self.hypothesis, self.trials = hypothesis, trials
+        self.plainly_right = np.concatenate([trial.plainly_right for trial in trials])
+        gaps = [
+            np.array([(given - trial.expected[o]) / digit[o] for o, given in trial.answers.given.items()])
+            for trial, digit in zip(trials, digits, strict=True)
+        ]
+        # A number on one side only counts as one digit.
+        gaps = [np.clip(np.nan_to_num(gap, nan=1, posinf=1, neginf=1), -1e15, 1e15) for gap in gaps]
+        self.gap = np.concatenate([gap.sum(axis=0) for gap in gaps])
+        self.largest_gap = np.concatenate([np.abs(gap).max(axis=0) for gap in gaps])
+
+    @cached_property
+    def right(self) -> Flags:
+        return np.concatenate([trial.right for trial in self.trials])
+
+    def differs_from(self, other: "Fit") -> Flags:
+        same = [
+            every(
+                (x == theirs.expected[o]) | np.isnan(x) & np.isnan(theirs.expected[o])
+                for o, x in ours.expected.items()
+            )
+            for ours, theirs in zip(self.trials, other.trials, strict=True)
+        ]
+        unknown = np.concatenate([trial.out_of_range for trial in self.trials])
+        return np.asarray(~np.concatenate(same) & ~unknown)
+
+    def outdoes(self, other: "Fit") -> bool:
+        """Whether it explains all that the other does, and either more or with fewer faults."""
+        simpler = len(self.hypothesis.faults) < len(other.hypothesis.faults)
+        return bool((self.right >= other.right).all() and (simpler or (self.right > other.right).any()))
 
 
 class Search:
@@ -47,173 +76,153 @@ class Search:
         self, samples: Sequence[Sample], failed_share: float, rules: Rules, tolerance: Tolerance | None
     ):
         self._samples, self._rules, self._tolerance = samples, rules, tolerance
-        self._failed = np.concatenate([sample.failed for sample in samples])
-        self._failed_share = failed_share
-        self._effects: dict[Hypothesis, Doubles] = {}
-        self._base = [Comparison(sample.answers, rules) for sample in samples]
+        self._failed = failed = np.concatenate([sample.failed for sample in samples])
+        # The share of the log that each row stands for.
+        passed_weight = (1 - failed_share) / max(int(np.count_nonzero(~failed)), 1)
+        self._weights = np.where(failed, failed_share / np.count_nonzero(failed), passed_weight)
+        self._standard = [Comparison(sample.answers, rules) for sample in samples]
+        self._digits = [_last_digits(standard, tolerance) for standard in self._standard]
+        self._novel = np.concatenate([_first_of_their_kind(sample) for sample in samples])
+        self._sound = self._fit(Hypothesis((), ""))
+        self._sound.right = ~failed  # by the user's allowances, which may be stricter about ties
 
-    def fits(self) -> list[Fit]:
-        """The explanations, best first. None explains only a part of what another does."""
-        singles = [h for h in self._candidates() if self._effect(h).any()]
-        found = self._accepted(singles, [])
-        if not self._complete(found):
-            pairs = itertools.combinations(singles, 2)
-            found += self._accepted((a + b for a, b in pairs if a.goes_with(b) and self._add_up(a, b)), found)
-        if not self._complete(found):
-            found += self._single_precision(singles, found)
-        found.sort(key=lambda fit: (-fit.explained.sum(), len(fit.hypothesis.faults)))
-        return [fit for fit in found if not any(_outdoes(other, fit) for other in found)]
+    def explanations(self) -> list[Hypothesis]:
+        """Best first. None explains only a part of what another does."""
+        known = bearing_on([sample.answers.cases for sample in self._samples], self._rules)
+        singles = [fit for fit in map(self._fit, known) if fit.differs_from(self._sound).any()]
+        found = [fit for fit in singles if self._improves(fit, self._sound)]
+        if self._most_explained(found) < 1:
+            found += self._pairs(singles)
+        # The slack of float32 is wide enough to hide a small fault, so an exact account comes first.
+        if self._most_explained(found) < LEAST_PRECISION:
+            found += self._float32(self._sound)
+        if self._most_explained(found) < 1:
+            found += self._float32_beside(self._anchors(singles))
+        found.sort(key=lambda fit: (-fit.right.sum(), len(fit.hypothesis.faults)))
+        return [fit.hypothesis for fit in found if not any(other.outdoes(fit) for other in found)]
 
-    def _candidates(self) -> list[Hypothesis]:
-        answers = self._samples[0].answers
-        return hypotheses(
-            answers.cases.calculation.inputs, [o.name for o in answers.cases.calculation.outputs], self._rules
-        )
+    def _most_explained(self, fits: Iterable[Fit]) -> float:
+        return max((fit.right[self._failed].mean() for fit in fits), default=0.0)
 
-    def _complete(self, found: Sequence[Fit]) -> bool:
-        return any(fit.explained.sum() == self._failed.sum() for fit in found)
+    def _fit(self, hypothesis: Hypothesis) -> Fit:
+        trials = [Trial(sample.answers, hypothesis, self._rules, self._tolerance) for sample in self._samples]
+        return Fit(hypothesis, trials, self._digits)
 
-    def _right(self, hypothesis: Hypothesis, *, ties: bool) -> Flags:
-        parts = [
-            right_under(s.answers, hypothesis, self._rules, self._tolerance, ties=ties) for s in self._samples
+    def _breaks(self, fit: Fit) -> bool:
+        return any(t.breaks(~sample.failed) for t, sample in zip(fit.trials, self._samples, strict=True))
+
+    def _improves(self, fit: Fit, simpler: Fit) -> bool:
+        """Whether the fault that `fit` adds to `simpler` earns its place."""
+        changed = fit.differs_from(simpler)
+        if not changed.any() or fit.plainly_right[changed].mean() < PROMISING:
+            return False
+        hits = changed & fit.right & ~simpler.right & self._novel
+        misses = changed & ~fit.right & self._novel
+        if self._breaks(fit) or hits.sum() < LEAST_PRECISION * (hits | misses).sum():
+            return False
+        bits = -np.log2(self._luck(simpler, changed)[hits]).sum() - MISS * misses.sum()
+        return bool(bits >= LEAST_BITS[len(fit.hypothesis.faults)])
+
+    def _luck(self, fit: Fit, changed: Flags) -> Doubles:
+        """The chance that noise would hit each row with just the error that it has.
+
+        Noise is taken to be even over errors up to that size, unless the error is commoner than that
+        in the rows that the fault leaves alone.
+        """
+        wrong = ~fit.right
+        even = self._weights[wrong].sum() / (2 * np.maximum(fit.largest_gap, 1))
+        kind = np.unique(np.rint(fit.gap), return_inverse=True)[1]
+        elsewhere = np.bincount(kind, self._weights * (wrong & ~changed))[kind]
+        return np.asarray(np.maximum(even, elsewhere / (self._weights[~changed].sum() or 1)))
+
+    def _distance(self, gap: Doubles) -> float:
+        """Small misses count for much, so that a few wild rows do not decide."""
+        return float(self._weights @ np.log2(1 + np.abs(gap)))
+
+    def _anchors(self, singles: Iterable[Fit]) -> list[Fit]:
+        """The faults that bring the answers nearest, each in its best form."""
+        nearer: dict[str, Fit] = {}
+        for fit in sorted(singles, key=lambda fit: self._distance(fit.gap)):
+            if self._distance(fit.gap) < self._distance(self._sound.gap) and not fit.hypothesis.always_one:
+                nearer.setdefault(fit.hypothesis.name, fit)
+        return list(nearer.values())[:ANCHORS]
+
+    def _pairs(self, singles: Sequence[Fit]) -> list[Fit]:
+        """Two faults' effects nearly add, which says what pairs are worth calculating."""
+        pairs = [
+            (a, b) for a, b in itertools.combinations(singles, 2) if a.hypothesis.goes_with(b.hypothesis)
         ]
-        return np.concatenate(parts)
-
-    def _effect(self, hypothesis: Hypothesis) -> Doubles:
-        """By how many last digits the fault moves each row's last output. Not 0 if it moves any output."""
-        if hypothesis not in self._effects:
-            parts = []
-            for base in self._base:
-                moved = dict.fromkeys(base.expected, np.ones(base.answers.cases.size))
-                if not hypothesis.always_one:
-                    cases = faulty(base.answers.cases, hypothesis, self._rules)
-                    moved = Comparison(
-                        replace(base.answers, cases=cases), hypothesis.rules(self._rules)
-                    ).expected
-                parts.append(_in_digits(moved, base))
-            self._effects[hypothesis] = np.concatenate(parts)
-        return self._effects[hypothesis]
-
-    def _add_up(self, a: Hypothesis, b: Hypothesis) -> bool:
-        """A cheap test of a pair: its effects nearly add, unless one reverses or scales the other."""
-        seen, x, y = (effect[self._failed] for effect in (self._gaps, self._effect(a), self._effect(b)))
-        miss = np.minimum(np.abs(seen - x - y), np.minimum(np.abs(seen - x + y), np.abs(seen + x - y)))
-        allowed = 1.5 + np.maximum(0.6 * np.minimum(np.abs(x), np.abs(y)), self._allowed[self._failed])
-        return bool(np.mean(miss <= allowed) >= PROMISING)
-
-    @cached_property
-    def _gaps(self) -> Doubles:
-        return np.concatenate([_in_digits(base.answers.given, base) for base in self._base])
-
-    @cached_property
-    def _allowed(self) -> Doubles:
-        """The tolerance on each row's last output, in last digits."""
-        tolerance, parts = self._tolerance or Tolerance(0, "digits"), []
-        for base in self._base:
-            last = list(base.expected)[-1]
-            parts.append(tolerance.allowed(base.expected[last], base.step(last)) / base.step(last))
-        return np.nan_to_num(np.concatenate(parts))
-
-    def _accepted(self, candidates: Iterable[Hypothesis], simpler: Sequence[Fit]) -> list[Fit]:
+        pairs.sort(key=lambda pair: self._distance(pair[0].gap + pair[1].gap - self._sound.gap))
+        anchors = self._anchors(singles)
         found = []
-        known = max((fit.explained for fit in simpler), key=np.sum, default=np.zeros_like(self._failed))
-        for hypothesis in candidates:
-            right = self._right(hypothesis, ties=False)
-            if (
-                not (right & self._failed & ~known).any()
-                or right[~self._failed].sum() < PROMISING * (~self._failed).sum()
-            ):
-                continue
-            changed = (self._effect(hypothesis) != 0) & self._failed
-            if (right & changed).sum() < PROMISING * changed.sum():
-                continue
-            right = self._right(hypothesis, ties=True)
-            explained = right & self._failed
-            sound = right[~self._failed].all() and (right & changed).sum() >= LEAST_PRECISION * changed.sum()
-            # A second fault must earn its place on the rows that one alone does not explain.
-            if sound and self._bits[explained & ~known].sum() >= LEAST_EVIDENCE[len(hypothesis.faults)]:
-                found.append(Fit(hypothesis, explained))
+        for a, b in pairs[:PAIRS] + [pair for pair in pairs[PAIRS:] if set(pair).intersection(anchors)]:
+            both = self._fit(a.hypothesis + b.hypothesis)
+            if self._improves(both, a) and self._improves(both, b):
+                found.append(both)
         return found
 
-    @cached_property
-    def _bits(self) -> Doubles:
-        """How unlikely it is that noise of the size seen would hit each row, and with just this value."""
-        parts = []
-        for base in self._base:
-            gaps = [
-                np.abs(given - base.expected[o]) / base.step(o) for o, given in base.answers.given.items()
-            ]
-            gap = np.nan_to_num(np.fmax.reduce(gaps), nan=1, posinf=1)
-            rows = np.column_stack([*base.expected.values(), *base.answers.given.values()])
-            first = np.zeros(len(gap), bool)  # a row that is repeated is no further evidence
-            first[np.unique(np.nan_to_num(rows), axis=0, return_index=True)[1]] = True
-            parts.append(np.column_stack([gap, first]))
-        gap, first = np.concatenate(parts).T
-        bits = np.log2(2 * np.maximum(gap / np.maximum(self._allowed, 1), 1)) - math.log2(self._failed_share)
-        return np.asarray(bits * first)
+    def _float32_beside(self, partners: Iterable[Fit]) -> list[Fit]:
+        """The partner must show where float32 alone would not do."""
+        found = [fit for partner in partners for fit in self._float32(partner)]
+        alone = self._fit(SINGLE).right if found else self._failed
+        return [fit for fit in found if (fit.right & ~alone & self._novel).sum() >= LEAST_BITS[1]]
 
-    def _single_precision(self, singles: Sequence[Hypothesis], simpler: Sequence[Fit]) -> list[Fit]:
+    def _float32(self, simpler: Fit) -> list[Fit]:
         """The order of a device's operations is unknown, so float32 is judged by where its errors fall.
 
         It can move a result only if some value lies within its error of a rounding boundary. Noise
         falls there no more often than anywhere else.
         """
-        scores = {h: np.mean(np.abs(self._gaps - self._effect(h)) < 0.5) for h in singles if not h.always_one}
-        partners = [h for h in sorted(scores, key=scores.__getitem__, reverse=True) if scores[h] > PROMISING]
-        for partner in (None, *partners[:FLOAT32_PARTNERS]):
-            hypothesis = partner + SINGLE if partner else SINGLE
-            right = self._right(hypothesis, ties=True)
-            wrong = self._failed & ~self._right(partner, ties=True) if partner else self._failed
-            hits, misses = int((right & wrong & (self._bits > 0)).sum()), int((~right & wrong).sum())
-            if not hits or not right[~self._failed].all() or misses > (1 - LEAST_PRECISION) * wrong.sum():
-                continue
-            chance = self._chance(hypothesis, partner)
-            bits = hits * math.log2(LEAST_PRECISION / chance) + misses * math.log2(
-                (1 - LEAST_PRECISION) / (1 - chance)
-            )
-            explained = right & self._failed
-            # Where the slack spans whole digits, only the errors' size is left as evidence.
-            if (bits >= LEAST_EVIDENCE[1] or (chance > LEAST_PRECISION and self._scattered(wrong))) and all(
-                explained.sum() > fit.explained.sum() for fit in simpler
-            ):
-                return [Fit(hypothesis, explained)]
-        return []
+        fit = self._fit(simpler.hypothesis + SINGLE)
+        wrong = ~simpler.right & self._novel
+        hits = np.count_nonzero(wrong & fit.right)
+        if not hits or self._breaks(fit) or hits < LEAST_PRECISION * wrong.sum():
+            return []
+        chance = self._chance_of_passing(simpler, fit.hypothesis)
+        if chance > WIDE_OPEN:
+            return [fit] if _scattered(simpler, wrong) else []
+        close = replace(fit.hypothesis, slack=ONE_ROUNDING)
+        close_hits = np.count_nonzero(wrong & fit.right & self._fit(close).right)
+        counts = np.diff([0, close_hits, hits, wrong.sum()])
+        by_noise = np.diff([0, self._chance_of_passing(simpler, close), chance, 1])
+        bits = counts @ np.log2(FLOAT32_SHARES / np.maximum(by_noise, 1 / len(wrong)))
+        return [fit] if bits >= LEAST_BITS[1] else []
 
-    def _chance(self, hypothesis: Hypothesis, partner: Hypothesis | None) -> float:
-        """The share of rows in which an error of one last digit, one way, would pass for float32."""
-        moved = []
-        for base, sign in itertools.product(self._base, (1, -1)):
-            if partner:
-                cases = faulty(base.answers.cases, partner, self._rules)
-                base = Comparison(replace(base.answers, cases=cases), partner.rules(self._rules))
-            last = list(base.expected)[-1]
-            given = {**base.expected, last: np.round(base.expected[last] + sign * base.step(last), 10)}
-            answers = replace(base.answers, given=given)
-            moved.append(
-                right_under(answers, replace(hypothesis, inputs={}), self._rules, None)[~base.refused]
-            )
-        flags = np.concatenate(moved)
-        return float((flags.sum() + 1) / (flags.size + 2))
-
-    def _scattered(self, wrong: Flags) -> bool:
-        """Whether the errors go both ways, and are mostly too large for doubles to have made them."""
-        errors = []
-        for base in self._base:
-            last = list(base.expected)[-1]
-            errors.append(base.answers.given[last] / base.expected[last] - 1)
-        error = np.concatenate(errors)[wrong]
-        return bool(min((error > 0).sum(), (error < 0).sum()) >= 5 and np.nanmedian(np.abs(error)) > 2**-27)
+    def _chance_of_passing(self, fit: Fit, loosened: Hypothesis) -> float:
+        """The share of rows in which an error of one last digit, in the last output, would fit the slack."""
+        passes, counted = [], []
+        for sign, (trial, standard) in itertools.product(
+            (1, -1), zip(fit.trials, self._standard, strict=True)
+        ):
+            *_, (last, value) = trial.expected.items()
+            moved = np.round(value + sign * standard.step(last), 10)
+            answers = replace(trial.answers, given={**trial.expected, last: moved})
+            # The trial's inputs already have the fault.
+            passes.append(Trial(answers, replace(loosened, inputs={}), self._rules, None).right)
+            counted.append(np.isfinite(value))
+        weights = np.tile(self._weights * len(self._weights), 2) * np.concatenate(counted)
+        return float((weights @ np.concatenate(passes) + 1) / (weights.sum() + 2))
 
 
-def _in_digits(values: Mapping[Output, Doubles], base: Comparison) -> Doubles:
-    """How far the last output is from the standard's; a sliver where only an earlier one or a refusal differs."""
-    last = list(values)[-1]
-    same = [(x == base.expected[o]) | (np.isnan(x) & base.refused) for o, x in values.items()]
-    gap = np.nan_to_num((values[last] - base.expected[last]) / base.step(last), posinf=0, neginf=0)
-    return np.where((gap == 0) & ~np.logical_and.reduce(same), 1e-9, gap)
+def _last_digits(standard: Comparison, tolerance: Tolerance | None) -> dict[Output, Doubles]:
+    """The least error that can show in each row and output: its last digit, or the tolerance."""
+    steps = {output: standard.step(output) for output in standard.expected}
+    if tolerance is None:
+        return steps
+    return {o: np.fmax(step, tolerance.allowed(standard.expected[o], step)) for o, step in steps.items()}
 
 
-def _outdoes(a: Fit, b: Fit) -> bool:
-    """Whether `a` explains all that `b` does, and either more or with fewer faults."""
-    simpler = len(a.hypothesis.faults) < len(b.hypothesis.faults)
-    return bool((a.explained >= b.explained).all() and (simpler or a.explained.sum() > b.explained.sum()))
+def _first_of_their_kind(sample: Sample) -> Flags:
+    """A row that is repeated is no further evidence."""
+    rows = np.column_stack([*sample.answers.given.values(), sample.ppm])
+    first = np.zeros(len(rows), bool)
+    first[np.unique(np.nan_to_num(rows), axis=0, return_index=True)[1]] = True
+    return first
+
+
+def _scattered(fit: Fit, wrong: Flags) -> bool:
+    """Whether the errors go both ways, and are mostly too large for doubles to have made them."""
+    given = np.concatenate([list(trial.answers.given.values())[-1] for trial in fit.trials])[wrong]
+    expected = np.concatenate([list(trial.expected.values())[-1] for trial in fit.trials])[wrong]
+    both_ways = min((given > expected).sum(), (given < expected).sum()) >= 5
+    return bool(both_ways and np.mean(np.abs(given - expected) > 2**-27 * expected) > 0.5)

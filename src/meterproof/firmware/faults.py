@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from meterproof import constants
 from meterproof.exact import units
@@ -16,6 +16,7 @@ from meterproof.rules import FACTORS, PRESETS, Rules, differences
 FLOAT32 = "float32"
 # About five roundings of 2^-24 each stand between a factor's inputs and its last digit.
 SINGLE_PRECISION = 3e-7
+CPL_UNMOVED = "cpl-unmoved"  # a switch: the temperatures that a hypothesis moves are not those of Cpl
 
 # Every fault's id, and what it means. Where several fit alike, they are reported in this order.
 FAULTS: Mapping[str, str] = {
@@ -63,15 +64,16 @@ class Hypothesis:
     switches: frozenset[str] = frozenset()  # see Rules._faults
     cut: tuple[str, ...] = ()  # the symbols or kinds that are cut off
     always_one: bool = False  # the result itself is 1
+    slack: float = 0.0  # see Rules._slack
 
     @property
     def name(self) -> str:
         return "+".join(self.faults)
 
     def rules(self, rules: Rules) -> Rules:
+        choices: Mapping[str, Any] = self.choices
         modes: tuple[tuple[str, Mode], ...] = tuple((place, "cut") for place in self.cut)
-        slack = SINGLE_PRECISION if FLOAT32 in self.faults else 0.0
-        return replace(rules.replace(**self.choices), _faults=self.switches, _modes=modes, _slack=slack)
+        return replace(rules, **choices, _faults=self.switches, _modes=modes, _slack=self.slack)
 
     def goes_with(self, other: "Hypothesis") -> bool:
         clash = self.choices.keys() & other.choices.keys() or self.inputs.keys() & other.inputs.keys()
@@ -81,34 +83,39 @@ class Hypothesis:
     def __add__(self, other: "Hypothesis") -> "Hypothesis":
         return Hypothesis(
             self.faults + other.faults,
-            f"{self.detail}; and {other.detail}",
+            "; and ".join(filter(None, (self.detail, other.detail))),
             {**self.choices, **other.choices},
             {**self.inputs, **other.inputs},
             self.switches | other.switches,
             self.cut + other.cut,
+            slack=max(self.slack, other.slack),
         )
 
 
-SINGLE = Hypothesis((FLOAT32,), "the errors are of its size, and fall only where a value is near a boundary")
+SINGLE = Hypothesis(
+    (FLOAT32,),
+    "the errors are of its size, and fall only where a value is near a boundary",
+    slack=SINGLE_PRECISION,
+)
 
 
 def hypotheses(inputs: Sequence[Input], outputs: Sequence[str], rules: Rules) -> list[Hypothesis]:
     """All that could bear on a job with these inputs and results. Some will turn out to change nothing."""
     names = {item.name for item in inputs}
-    last = [name for name in outputs if name in ("gsv", "nsv", "total_volume", "mf", "k_factor")] or outputs[
-        -1:
-    ]
+    words = {item.name: item.words for item in inputs if item.words}
+    quantities = [name for name in outputs if name in ("gsv", "nsv", "total_volume", "mf", "k_factor")]
+    last = quantities or outputs[-1:]
     has_chain = "ccf" in outputs or len(outputs) > 1
     found = [
         *_roundings(tuple(last), has_chain, rules),
-        *(_water(rules) if names & {"air", "product"} else ()),
+        *(_water(outputs, rules) if "air" in names or "water" in words.get("product", ()) else ()),
         *_steel([item for item in inputs if item.material in ("cubical", "nist")]),
         *_conditions(inputs),
+        *(_rebased(names) if "product" in names and "cpl" not in outputs[-1:] else ()),
         *(_tables(rules) if "product" in names else ()),
         *(_chain(rules) if has_chain else ()),
         *_left_at_one(names, outputs),
     ]
-    words = {item.name: item.words for item in inputs if item.words}
     usable = (h for h in found if all(k in names and v in words.get(k, (v,)) for k, v in h.inputs.items()))
     changing = (
         h for h in usable if h.inputs or h.switches or h.cut or h.always_one or h.rules(rules) != rules
@@ -158,14 +165,14 @@ def _roundings(last: tuple[str, ...], has_chain: bool, rules: Rules) -> Iterator
     yield _choice("other-reading", fahrenheit_step=None if rules.fahrenheit_step else "0.01")
 
 
-def _water(rules: Rules) -> Iterator[Hypothesis]:
+def _water(outputs: Sequence[str], rules: Rules) -> Iterator[Hypothesis]:
     yield _choice("e-sign", e_sign="plus" if rules.e_sign == "minus" else "minus")
     yield _choice("air-slope", air_slope="0.10" if rules.air_slope == "0.106" else "0.106")
     for air in ("free", "saturated"):
         yield Hypothesis(("air-state",), f"air = {air}", inputs={"air": air})
     for equation in constants.WATER_RANGES:
         yield _choice("water-equation", water_equation=equation)
-    for decimals in (3, 4):
+    for decimals in (3, 4) if "density" not in outputs else ():  # a printed density shows its own
         yield _choice("density-decimals", air_free_decimals=decimals, air_saturated_decimals=decimals)
     yield _choice("ctdw-rounded-first", round_ctdw_in_cc=True)
     yield Hypothesis(("inverted-ratio",), "rho2/rho1", switches=frozenset({"inverted-ratio"}))
@@ -203,15 +210,19 @@ def _steel(inputs: Sequence[Input]) -> Iterator[Hypothesis]:
         yield Hypothesis(
             ("factor-left-at-1",), f"Cts = 1 for {', '.join(some)}", inputs=dict.fromkeys(some, "0")
         )
-    if len(names) == 2:
-        for pair in (*steels, *(steel[::-1] for steel in steels)):
-            yield _stated("wrong-steel", dict(zip(names, pair, strict=True)))
+    if names:  # where a column has either steel by turns, a line through two points maps both
+        (mild, stainless), nist = ([inputs[0].read(x, Rules()).value for x in steel] for steel in steels)
+        for detail, (a, b) in (("the steels are swapped", (stainless, mild)), ("NIST's coefficients", nist)):
+            scale = (b - a) / (stainless - mild)
+            yield Hypothesis(
+                ("wrong-steel",), detail, inputs=dict.fromkeys(names, Linear(scale, a - scale * mild))
+            )
 
 
 def _conditions(inputs: Iterable[Input]) -> Iterator[Hypothesis]:
     bases = [item.name for item in inputs if item.name in ("base", "tsm", "tst", "measure_base")]
     for some in _each_and_all(bases):
-        for base in ("15", "20", "60F", *(["15.56"] if "base" in some else [])):
+        for base in ("15", "20", "60F", "15.56" if "base" in some else "15.5555556"):
             yield _stated("base-temperature", dict.fromkeys(some, base))
     pressures = [item.name for item in inputs if item.quantity is units.PRESSURE and item.name != "pe"]
     for sign, detail in (
@@ -222,6 +233,15 @@ def _conditions(inputs: Iterable[Input]) -> Iterator[Hypothesis]:
             change = dict.fromkeys(pressures, Linear(offset=sign * units.ATMOSPHERE))
             yield Hypothesis(("absolute-pressure",), detail, {"below_vapour_pressure": "count-as-pe"}, change)
     yield _stated("other-reading", {"pe": "0"})
+
+
+def _rebased(names: set[str]) -> Iterator[Hypothesis]:
+    """The base is changed in the tables' equation alone, with no thought for the density's own."""
+    temperatures = sorted(names & {"t", "prover_t", "meter_t"})
+    switches = frozenset([CPL_UNMOVED] if names & {"supplied_cpl", "supplied_meter_cpl"} else [])
+    for base, above_15, choices in (("20", Fraction(5), {}), ("60F", Fraction(5, 9), {"t_step": None})):
+        moved = dict.fromkeys(temperatures, Linear(offset=-above_15))
+        yield Hypothesis(("base-temperature",), f"t - {base} for t - 15", choices, moved, switches)
 
 
 def _tables(rules: Rules) -> Iterator[Hypothesis]:

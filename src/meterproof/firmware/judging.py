@@ -16,6 +16,7 @@ from meterproof.files.batch import Batch
 from meterproof.firmware.comparison import (
     Answers,
     Comparison,
+    Flags,
     Tolerance,
     right_by_other_ties,
     right_within_resolution,
@@ -52,8 +53,7 @@ class Judged:
         self.status = status = np.where(comparison.all_right, np.uint8(Status.EXACT), np.uint8(Status.FAILED))
         if comparison.findings.refused.count:
             refused = comparison.refused
-            silent = np.logical_and.reduce([np.isnan(given) for given in answers.given.values()])
-            status[refused & silent] = Status.RIGHTLY_REFUSED
+            status[refused & answers.silent] = Status.RIGHTLY_REFUSED
             for values in answers.cases.doubles(comparison.plan).values():
                 status[refused & np.isnan(values)] = Status.INVALID
         if allowed.other_ties and (rows := self.rows(Status.FAILED)).size:
@@ -67,6 +67,14 @@ class Judged:
 
     def rows(self, status: Status) -> Rows:
         return np.flatnonzero(self.status == status)
+
+    @property
+    def agreed(self) -> Flags:
+        """The rows whose answers are right for their inputs as printed."""
+        return self.status <= np.uint8(Status.WITHIN_TOLERANCE)
+
+    def lines(self, rows: Rows) -> Rows:
+        return self._batch.lines[self._group.in_batch(rows)]
 
     def _some(self, rows: Rows) -> Answers:
         return self.answers if len(rows) == len(self.status) else self.answers.take(rows)
@@ -103,9 +111,7 @@ class Judged:
         ids = self._cells("id", in_batch) if "id" in self._log.table.columns else [""] * len(rows)
         cells = {output: self._cells(output.name, in_batch) for output in outputs}
         found = []
-        for k, (row, line) in enumerate(
-            zip(rows.tolist(), self._batch.lines[in_batch].tolist(), strict=True)
-        ):
+        for k, (row, line) in enumerate(zip(rows.tolist(), self.lines(rows).tolist(), strict=True)):
             status, place = Status(self.status[row]), self.first_wrong[row]
             answered = [o for o in outputs if not np.isnan(self.answers.given[o][row])]
             output = outputs[place] if place >= 0 else (answered or outputs)[0]
@@ -137,7 +143,7 @@ class Judged:
         (expected,) = printed(value, rounding)
         if not np.isfinite(given):
             return (expected, cell, "", ""), f"{quoted(cell)} is not a number" if cell else "no answer"
-        gap = _WIDE.subtract(Decimal(f"{given:.15g}"), Decimal(expected))
+        gap = _WIDE.subtract(Decimal(f"{round(given, 20):.15g}"), Decimal(expected))
         shown = plain(_WIDE.add(Decimal(expected), gap))
         ppm = self.ppm[output][row]
         return (expected, shown, f"{gap:+f}", f"{ppm:+.1f}" if np.isfinite(ppm) else ""), ""

@@ -10,9 +10,10 @@ import numpy as np
 from meterproof.catalogue import Calculation, Output
 from meterproof.errors import InputError
 from meterproof.exact import units
+from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.fast.cases import Cases, Column, Rows
 from meterproof.fast.operands import Doubles, unit_or_none
-from meterproof.files.batch import Batch
+from meterproof.files.batch import Batch, printed_decimals
 from meterproof.files.table import Field, Table
 from meterproof.inputs import LITRE, Input, completed, read_case
 from meterproof.oracle.engine import evaluate
@@ -26,6 +27,7 @@ _QUANTITIES = {
     "volume": units.VOLUME,
     "pulses/volume": units.PER_VOLUME,
 }
+_ABSURD = 1e30  # an answer this large is a damaged cell, and would overflow the sums
 
 
 def output_fields(calculation: Calculation) -> list[Field]:
@@ -48,6 +50,7 @@ class Group:
 class Log:
     def __init__(self, table: Table, calculation: Calculation, options: Mapping[str, str], rules: Rules):
         self.table, self.calculation, self.options, self.rules = table, calculation, options, rules
+        self._units_in_cells: dict[Output, units.Unit] = {}
         self._varying = [item for item in calculation.inputs if item.name in table.columns]
         read_case(Worksheet(Roundings(rules)), calculation.inputs, options)
         stated = {**dict.fromkeys((item.name for item in self._varying), ""), **options}
@@ -140,13 +143,11 @@ class Log:
 
     def shift(self, output: Output, volume_unit: units.Unit) -> int:
         """The power of ten that takes an output column to the unit in which it is calculated."""
-        unit = self.table.columns[output.name].unit
+        unit = self.table.columns[output.name].unit or self._units_in_cells.get(output)
         if unit is None:
             return 0
-        own = {"volume": volume_unit.scale, "pulses/volume": 1 / Fraction(volume_unit.scale)}.get(
-            output.unit, 1
-        )
-        ratio = Fraction(unit.scale) / own
+        own = {"volume": volume_unit.scale, "pulses/volume": 1 / Fraction(volume_unit.scale)}
+        ratio = Fraction(unit.scale) / own.get(output.unit, 1)
         power = round(math.log10(ratio))
         if ratio != Fraction(10) ** power:
             wanted = output.unit.replace("volume", volume_unit.symbol)
@@ -156,19 +157,29 @@ class Log:
             )
         return power
 
-    def answers(self, batch: Batch, output: Output) -> Doubles:
-        """What the device gave, in its column's unit; NaN where it gave no number."""
-        numbers = batch.numbers(output.name)
-        odd = np.flatnonzero(np.isnan(numbers))
-        if odd.size:
+    def answers(self, batch: Batch, output: Output) -> tuple[Doubles, int]:
+        """What the device gave, in its column's unit and with NaN for no number; and the most decimals."""
+        numbers, decimals = batch.numbers(output.name), batch.decimals(output.name)
+        if (odd := np.flatnonzero(~(np.abs(numbers) < _ABSURD))).size:
             codes, texts = batch.texts(output.name, odd)
-            numbers[odd] = np.array([_answer(text, output) for text in texts])[codes]
-        return numbers
+            values, places = zip(*(self._answer(text, output) for text in texts), strict=True)
+            numbers[odd], decimals = np.array(values)[codes], max(decimals, *places)
+        return numbers, decimals
 
-
-def _answer(text: str, output: Output) -> float:
-    try:
-        return float(_QUANTITIES[output.unit].read(text)[0])
-    except (InputError, OverflowError):
-        # A damaged number is still an answer, though a wrong one. An error code such as E12 is none.
-        return math.inf if text.lstrip("+-.")[:1].isdigit() else math.nan
+    def _answer(self, text: str, output: Output) -> tuple[float, int]:
+        """A damaged number is still an answer, though a wrong one. An error code such as E12 is none."""
+        try:
+            number, unit = _QUANTITIES[output.unit].read(text)
+        except InputError:
+            return math.inf if text.lstrip("+-.")[:1].isdigit() else math.nan, 0
+        digits = NUMBER.match(text)
+        if digits is None or abs(number) >= _ABSURD:
+            return math.inf, 0
+        if digits[0] != text:
+            first = self.table.columns[output.name].unit or self._units_in_cells.setdefault(output, unit)
+            if unit != first:
+                raise InputError(
+                    f"{self.table.name}: {output.name} has {quoted(text)} among answers in {first.symbol}:"
+                    " a column's digits can be judged in one unit only"
+                )
+        return float(number), printed_decimals(digits[0])

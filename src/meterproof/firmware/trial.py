@@ -1,14 +1,26 @@
 """What a device would have printed, had it a supposed fault."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from meterproof.catalogue import HYDROCARBONS, Output
 from meterproof.errors import InputError
 from meterproof.fast.cases import Cases, Column
-from meterproof.firmware.comparison import Answers, Comparison, Flags, Tolerance, right_by_other_ties
-from meterproof.firmware.faults import Hypothesis, changed
+from meterproof.fast.operands import Doubles
+from meterproof.firmware.comparison import Answers, Comparison, Flags, Tolerance, every, right_by_other_ties
+from meterproof.firmware.faults import CPL_UNMOVED, Hypothesis, changed, hypotheses
 from meterproof.rules import Rules
+
+
+def bearing_on(groups: Sequence[Cases], rules: Rules) -> list[Hypothesis]:
+    """The hypotheses for these cases. Trying one takes time, so those about water need some water."""
+    calculation = groups[0].calculation
+    oil = all(cases.words.get("product") != "water" for cases in groups)
+    inputs = [i.but(words=HYDROCARBONS) if oil and i.name == "product" else i for i in calculation.inputs]
+    return hypotheses(inputs, [output.name for output in calculation.outputs], rules)
 
 
 def faulty(cases: Cases, hypothesis: Hypothesis, rules: Rules) -> Cases:
@@ -19,7 +31,7 @@ def faulty(cases: Cases, hypothesis: Hypothesis, rules: Rules) -> Cases:
         if item.words and isinstance(change, str):
             words[name] = change
         elif isinstance(change, str) or (column and not column.numbers.ndim):
-            columns[name] = Column.of(changed(item, column.given(0) if column else None, change, rules) or "")
+            columns[name] = Column.of(_changed_text(cases, name, hypothesis, rules))
         elif column:
             values = cases.doubles(cases.plan(rules))[name] * float(change.scale) + float(change.offset)
             columns[name] = Column(np.round(values, 14 if item.material else 7))
@@ -28,19 +40,48 @@ def faulty(cases: Cases, hypothesis: Hypothesis, rules: Rules) -> Cases:
         result.plan(rules)
     except InputError:
         return cases
+    if CPL_UNMOVED in hypothesis.switches:
+        temperatures = {k: column for k, column in cases.columns.items() if k.split("_")[-1] == "t"}
+        unmoved = replace(result, columns=columns | temperatures).compute(hypothesis.rules(rules)).values
+        supplied = {f"supplied_{k}": Column(values) for k, values in unmoved.items() if k.endswith("cpl")}
+        return replace(result, columns=supplied | columns)
     return result
 
 
-def right_under(
-    answers: Answers, hypothesis: Hypothesis, rules: Rules, tolerance: Tolerance | None, *, ties: bool = True
-) -> Flags:
-    """The rows that a device with this fault would have printed so. Its ties may go either way."""
-    if hypothesis.always_one:
-        return np.logical_and.reduce([given == 1 for given in answers.given.values()])  # type: ignore[no-any-return]
-    answers, rules = replace(answers, cases=faulty(answers.cases, hypothesis, rules)), hypothesis.rules(rules)
-    comparison = Comparison(answers, replace(rules, _slack=0.0))
-    right = comparison.within(tolerance) if tolerance else comparison.all_right
-    right = right | (comparison.refused & np.isnan(next(iter(answers.given.values()))))
-    if ties and (rows := np.flatnonzero(~right)).size:
-        right[rows] = right_by_other_ties(answers.take(rows), rules)
-    return right
+def _changed_text(cases: Cases, name: str, hypothesis: Hypothesis, rules: Rules) -> str:
+    given = cases.columns[name].given(0) if name in cases.columns else None
+    return changed(cases.calculation.input(name), given, hypothesis.inputs[name], rules) or ""
+
+
+class Trial:
+    """A device's answers beside those of a device with this fault."""
+
+    def __init__(self, answers: Answers, hypothesis: Hypothesis, rules: Rules, tolerance: Tolerance | None):
+        self.answers = replace(answers, cases=faulty(answers.cases, hypothesis, rules))
+        self.rules, self._always_one = hypothesis.rules(rules), hypothesis.always_one
+        self.expected: Mapping[Output, Doubles]
+        # A device's range checks need not share its fault, so these rows say nothing for it or against it.
+        self.out_of_range = np.zeros(answers.cases.size, bool)
+        if hypothesis.always_one:
+            self.expected = dict.fromkeys(answers.given, np.ones(answers.cases.size))
+            self.plainly_right = every(given == 1 for given in answers.given.values())
+        else:
+            comparison = Comparison(
+                self.answers, replace(self.rules, _slack=0.0) if hypothesis.slack else self.rules
+            )
+            self.expected = comparison.expected
+            self.plainly_right = comparison.within(tolerance) if tolerance else comparison.all_right
+            if comparison.findings.refused.count:
+                self.plainly_right = self.plainly_right | (comparison.refused & answers.silent)
+                self.out_of_range = comparison.refused & ~answers.silent
+
+    def breaks(self, passed: Flags) -> bool:
+        return bool((passed & ~self.right & ~self.out_of_range).any())
+
+    @cached_property
+    def right(self) -> Flags:
+        """The rows that it would have printed so, if its ties may go either way."""
+        right = self.plainly_right.copy()
+        if not self._always_one and (rows := np.flatnonzero(~(right | self.out_of_range))).size:
+            right[rows] = right_by_other_ties(self.answers.take(rows), self.rules)
+        return right

@@ -14,9 +14,9 @@ from meterproof.fast.cases import Cases, Column, printed_results
 from meterproof.fast.operands import Doubles
 from meterproof.firmware import spans
 from meterproof.firmware.comparison import Flags
-from meterproof.firmware.faults import FAULTS, Hypothesis, hypotheses
-from meterproof.firmware.trial import faulty
-from meterproof.inputs import read_case
+from meterproof.firmware.faults import FAULTS, Hypothesis
+from meterproof.firmware.trial import bearing_on, faulty
+from meterproof.inputs import LITRE, Case, read_case
 from meterproof.oracle.engine import evaluate
 from meterproof.roundings import Roundings
 from meterproof.rules import Rules
@@ -36,7 +36,7 @@ class Size(NamedTuple):
     sightings: int  # of each fault
 
 
-FULL, SHORT = Size(30, 8, 16, 100, 8), Size(0, 2, 6, 2, 3)
+FULL, SHORT = Size(30, 8, 16, 100, 8), Size(0, 2, 12, 2, 3)
 
 
 class Vector(NamedTuple):
@@ -59,6 +59,25 @@ def pack(
     return vectors
 
 
+def _drawn(varying: Mapping[str, spans.Span], stated: Case, seed: int) -> dict[str, Column]:
+    """The second half of the cases have round numbers, without which some equations never tie."""
+    generator = np.random.RandomState(seed)  # this generator's stream is the same in every NumPy
+    columns: dict[str, Doubles] = {}
+    digest = np.zeros(DRAWN, np.int64)
+    for name, (low, high, decimals, beside, every) in varying.items():
+        first, last = (round(end * 10**decimals) for end in (low, high))
+        units = first + every * generator.randint(0, (last - first) // every + 1, DRAWN, dtype=np.int64)
+        if every == 1:
+            coarse = units - units % 10 ** generator.randint(0, 3, DRAWN, dtype=np.int64)
+            units[DRAWN // 2 :] = np.maximum(coarse, first)[DRAWN // 2 :]
+        values = units / 10**decimals
+        if beside:
+            values += columns[beside] if beside in columns else float(stated[beside].digits())
+        columns[name], digest = np.round(values, decimals), digest * 1_000_003 + units
+    distinct = np.sort(np.unique(digest, return_index=True)[1])
+    return {name: Column(values[distinct]) for name, values in columns.items()}
+
+
 class _Draw:
     def __init__(self, calculation: Calculation, stated: Mapping[str, str], rules: Rules, seed: int):
         self._rules, self._stated = rules, stated
@@ -67,36 +86,13 @@ class _Draw:
         self._spans = spans.spans(calculation, stated, self._product)
         if not self._spans:
             raise InputError("every input is stated, so there is nothing to vary")
-        generator = np.random.RandomState(seed)  # this generator's stream is the same in every NumPy
-        columns: dict[str, Column] = {}
-        for name, (low, high, decimals, beside, every) in self._spans.items():
-            first, last = (round(end * 10**decimals) for end in (low, high))
-            units = first + every * generator.randint(0, (last - first) // every + 1, DRAWN, dtype=np.int64)
-            offset = (
-                columns[beside].numbers
-                if beside in columns
-                else float(case[beside].digits())
-                if beside
-                else 0
-            )
-            columns[name] = Column(np.round(units / 10**decimals + offset, decimals))
+        columns = _drawn(self._spans, case, seed)
+        count = len(next(iter(columns.values())).numbers)
         words = calculation.bind({**columns, **stated}, rules).words
-        fixed = {name: Column.of(text) for name, text in stated.items() if name not in words}
-        volume = next(
-            (
-                item.name
-                for item in calculation.inputs
-                if item.names_volume and item.name in {*columns, *fixed}
-            ),
-            "",
-        )
-        drawn = Cases(
-            calculation,
-            DRAWN,
-            words,
-            columns | fixed,
-            case.volume_unit if volume in fixed else Cases.volume_unit,
-        )
+        columns |= {name: Column.of(text) for name, text in stated.items() if name not in words}
+        volumes = [item.name for item in calculation.inputs if item.names_volume and item.name in columns]
+        unit = case.volume_unit if volumes and volumes[0] in stated else LITRE
+        drawn = Cases(calculation, count, words, columns, unit)
         self._cases = drawn.take(np.flatnonzero(~np.isnan(self._results(drawn, rules)[0])))
         if not self._cases.size:
             evaluate(calculation, drawn.given(0), rules)
@@ -113,7 +109,7 @@ class _Draw:
         if size is SHORT:
             at_edges, refused = _spread(at_edges, size.edges), _spread(refused, size.edges + 1)
         ordinary = size.ordinary or max(SHORT_PACK - len(chosen) - len(at_edges) - len(refused), 0)
-        unused = (row for row in plain[::-1].tolist() if row not in chosen)
+        unused = (row for row in plain.tolist() if row not in chosen)
         chosen = dict.fromkeys(itertools.islice(unused, ordinary), "ordinary") | chosen
         vectors = self._written(self._cases.take(np.array(list(chosen), np.intp)), list(chosen.values()))
         return list({tuple(v.cells.values()): v for v in [*vectors, *at_edges, *refused]}.values())
@@ -149,9 +145,8 @@ class _Draw:
     def _telling(self, rows: NDArray[np.intp], sightings: int) -> Iterator[tuple[int, str]]:
         """Few cases that between them show every fault several times, and tell any two apart."""
         cases, standard = self._cases.take(rows), self._standard[:, rows]
-        calculation = cases.calculation
         answers: dict[Hypothesis, Doubles] = {}
-        for h in hypotheses(calculation.inputs, [output.name for output in calculation.outputs], self._rules):
+        for h in bearing_on([cases], self._rules):
             results = (
                 np.ones_like(standard)
                 if h.always_one

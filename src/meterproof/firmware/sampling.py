@@ -1,0 +1,69 @@
+"""A bounded, even sample of a log's failed and passed rows, for the diagnosis and for plots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from meterproof.fast.cases import Rows
+from meterproof.fast.operands import Doubles
+from meterproof.firmware.comparison import Answers, Flags
+from meterproof.firmware.judging import Judged
+from meterproof.firmware.verdict import Point, Status
+from meterproof.rules import Rules
+
+MOST_ROWS = 500  # failed ones, and as many passed ones, in each group
+MOST_GROUPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows of one group that have drawn the smallest random keys."""
+
+    answers: Answers
+    failed: Flags
+    ppm: Doubles
+    keys: Doubles
+
+    def joined(self, other: "Sample") -> "Sample":
+        failed = np.concatenate([self.failed, other.failed])
+        ppm, keys = np.concatenate([self.ppm, other.ppm]), np.concatenate([self.keys, other.keys])
+        order = np.argsort(keys)
+        rows = np.concatenate([order[failed[order] == kind][:MOST_ROWS] for kind in (True, False)])
+        return Sample(self.answers.joined(other.answers).take(rows), failed[rows], ppm[rows], keys[rows])
+
+    def points(self, rules: Rules) -> Iterator[Point]:
+        cases = self.answers.cases
+        varying = {name: x for name, x in cases.doubles(cases.plan(rules)).items() if x.ndim}
+        for row in np.flatnonzero(np.isfinite(self.ppm)):
+            inputs = {name: float(x[row]) for name, x in varying.items()}
+            yield Point(inputs, float(self.ppm[row]), bool(self.failed[row]))
+
+
+class Sampler:
+    def __init__(self) -> None:
+        self._groups: dict[object, Sample] = {}
+        self._generator = np.random.RandomState(0)
+
+    @property
+    def samples(self) -> list[Sample]:
+        return list(self._groups.values())
+
+    def add(self, judged: Judged) -> None:
+        cases = judged.answers.cases
+        group = (tuple(cases.words.items()), tuple(cases.columns), cases.volume_unit)
+        if not judged.comparison or (group not in self._groups and len(self._groups) >= MOST_GROUPS):
+            return
+        drawn = self._drawn(judged.rows(Status.FAILED)), self._drawn(np.flatnonzero(judged.agreed))
+        rows, keys = (np.concatenate(parts) for parts in zip(*drawn, strict=True))
+        if rows.size:
+            ppm = list(judged.ppm.values())[-1][rows] if judged.status.any() else np.zeros(len(rows))
+            sample = Sample(judged.answers.take(rows), judged.status[rows] == Status.FAILED, ppm, keys)
+            self._groups[group] = self._groups[group].joined(sample) if group in self._groups else sample
+
+    def _drawn(self, rows: Rows) -> tuple[Rows, Doubles]:
+        """Some of the rows, with keys as small as if every row had drawn one."""
+        some = rows
+        if len(rows) > MOST_ROWS:
+            some = rows[np.unique(self._generator.randint(0, len(rows), MOST_ROWS))]
+        return some, self._generator.random_sample(len(some)) * len(some) / max(len(rows), 1)
