@@ -3,12 +3,12 @@
 cdef extern from * nogil:
     # One evaluation of r Ctl Cpl is good to 14 U. A step divides that by a slope of at least 1/4
     # (a row with less is left in doubt) and passes on under 3/4 of the last iterate's error, so
-    # iterates stay within 256 U. Ctl takes under 1.5 times that. Cpl takes the most: up to 32 times,
-    # through an exponent of up to 16, of which a compression under 0.3 lets 0.43 through.
+    # iterates stay within 256 U. Ctl takes under 1.5 times that. Cpl takes the most: up to 34 times,
+    # through an exponent under 17, of which a compression under 0.3 lets 0.43 through.
     const double ERROR_2004 "(4096 * (DBL_EPSILON / 2))"
     # In kg/m3: how near to the stopping test or to a group's edge an iterate's side is uncertain.
     const double UNCERTAIN "1e-10"
-    # Had the oracle's loop stopped one step earlier or later, r would differ by under 4e-6 kg/m3.
+    # Had the oracle's loop stopped one step earlier or later, r would differ by under 6e-6 kg/m3.
     const double ONE_STEP "1e-5"
     const double ONE_STEP_ERROR "2e-7"
 
@@ -197,12 +197,16 @@ cdef void base_density_2004(
     cdef Hydrocarbon h = p.hydrocarbon
     cdef const double* t = b.x[<int>T]
     cdef Rows r
+    cdef const double* given = b.x[<int>OBSERVED_DENSITY]
+    cdef const double* grid = b.grid[<int>OBSERVED_DENSITY]
     cdef Liquid liquid
-    cdef bint excluded
+    cdef bint excluded, as_given
     iterate_2004(b, h, observed, t, pressure, r, &liquid)
     find_ctl_at_base(b, h, &liquid)
     for i in range(b.n):
         result.value[i] = r[i] * liquid.at_base[i]
-        result.error[i], result.grid[i], result.mesh[i] = liquid.error[i], 0, 1
+        as_given = (r[i] == given[i]) & (liquid.at_base[i] == 1) & (not p.by_hydrometer)
+        # An eighth of the liquid's bound covers the iterate and Ctl, with no Cpl to magnify them.
+        result.error[i], result.grid[i], result.mesh[i] = liquid.error[i] / 8, grid[i] if as_given else 0, 1
         excluded = outside(t[i], h.temperatures) | outside(pressure[i], h.f_pressures)
         state[i] = flagged(max(state[i], liquid.state[i]), excluded, REFUSED)

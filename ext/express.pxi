@@ -209,7 +209,7 @@ cdef bint cpl_express(Block* b, Parameters* p) noexcept nogil:
     cdef double y, per_step = 1e-6 * f.step, f_margin = 0.5 - ERROR_1980 * 5 * f.scale, margin = 0.5 - 8 * U * r.scale
     cdef Range temperatures = h.f_temperatures, densities = h.f_densities, pressures = Range(pe, h.f_pressures.high)
     cdef Rows x
-    if not (usual_1980(b, p) and b.fixed[<int>PE] and f.active):
+    if not (usual_1980(b, p) and b.fixed[<int>PE] and b.grid[<int>PE][0] and f.active):
         return False
     if p.at[<int>COMPRESSIBILITY_T_STEP].active or p.at[<int>COMPRESSIBILITY_DENSITY_STEP].active:
         return False

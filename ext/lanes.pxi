@@ -39,8 +39,11 @@ cdef void multiply(Block* b, const Lanes* x, const Lanes* y, Lanes* v) noexcept 
 
 cdef void divide(Block* b, const Lanes* x, const Lanes* y, Lanes* v) noexcept nogil:
     cdef Py_ssize_t i
+    cdef double quotient
     for i in range(b.n):
-        v.value[i], v.error[i] = x.value[i] / y.value[i], x.error[i] + y.error[i] + U
+        quotient = x.value[i] / y.value[i]
+        v.value[i] = quotient if min(x.value[i], y.value[i]) > 1e-290 else NAN  # subnormals have fewer digits
+        v.error[i] = x.error[i] + y.error[i] + U
     for i in range(b.n * b.careful):
         v.grid[i], v.mesh[i] = x.grid[i] * y.mesh[i] / y.value[i], x.mesh[i] * y.grid[i] / y.value[i]
 

@@ -21,21 +21,24 @@ cdef void liquid_ctl(Block* b, Parameters* p, Liquid* liquid, const double* t, L
 
 
 cdef void apply_vapour_pressure(
-    Block* b, Parameters* p, const double* given, Out pressure, Out above_pe, Out state
+    Block* b, Parameters* p, Name name, Out pressure, Out above_pe, Out state
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef const double* pe = b.x[<int>PE] if b.x[<int>PE] else ZEROS
+    cdef const double* given = b.x[<int>name]
+    cdef const double* grid = b.grid[<int>name]
     cdef double least
     cdef int status = REFUSED if p.refuse_below_pe else CAUTION
     for i in range(b.n):
         least = max(pe[i], 0.0)
         pressure[i] = max(given[i], least)
-        above_pe[i] = pressure[i] - least
+        # Two long numbers, such as pressures in psi, can share a double and still differ.
+        above_pe[i] = NAN if (given[i] == least) & (least > 0) & (grid[i] == 0) else pressure[i] - least
         state[i] = flagged(state[i], given[i] < least, status)
 
 
 cdef void liquid_cpl(
-    Block* b, Parameters* p, Liquid* liquid, const double* t, const double* given_p, Lanes* cpl
+    Block* b, Parameters* p, Liquid* liquid, const double* t, Name given_p, Lanes* cpl
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef Rows pressure
@@ -56,6 +59,7 @@ cdef void liquid_cpl(
         squeeze = above_pe[i] * f[i]
         value = one_only_if_exact(1 / (1 - squeeze), squeeze)
         cpl.value[i] = value if squeeze < 0.3 else NAN
+        cpl.error[i] += 8 * U * pressure[i] * f[i]  # p and pe cancel, but their errors do not
 
 
 cdef void ctl_kernel(Block* b, Parameters* p) noexcept nogil:
@@ -70,7 +74,7 @@ cdef void cpl_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Liquid liquid
     cdef Lanes cpl
     describe(b, p, False, True, &liquid)
-    liquid_cpl(b, p, &liquid, b.x[<int>T], b.x[<int>P], &cpl)
+    liquid_cpl(b, p, &liquid, b.x[<int>T], P, &cpl)
     round_lanes(b, &cpl, p.at[<int>CPL], b.out[<int>CPL], NULL)
 
 
@@ -89,7 +93,7 @@ cdef void base_density_kernel(Block* b, Parameters* p) noexcept nogil:
             d = b.x[<int>T][i] - h.table_base
             corrected[i] = observed[i] * (1 - d * (h.hydrometer[0] + d * h.hydrometer[1]))
         observed = corrected
-    apply_vapour_pressure(b, p, b.x[<int>P], pressure, above_pe, b.state)
+    apply_vapour_pressure(b, p, P, pressure, above_pe, b.state)
     if p.edition_2004:
         base_density_2004(b, p, observed, pressure, &density, b.state)
     else:

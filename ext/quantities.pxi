@@ -63,6 +63,7 @@ cdef void ccf_kernel(Block* b, Parameters* p) noexcept nogil:
 
 
 cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lanes* ctl, Lanes* cpl) noexcept nogil:
+    cdef Py_ssize_t i
     if b.x[<int>side.supplied_ctl]:
         supply(b, side.supplied_ctl, side.ctl, ctl)
     else:
@@ -71,8 +72,10 @@ cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lan
     if b.x[<int>side.supplied_cpl]:
         supply(b, side.supplied_cpl, side.cpl, cpl)
     else:
-        liquid_cpl(b, p, liquid, b.x[<int>side.t], b.x[<int>side.p], cpl)
+        liquid_cpl(b, p, liquid, b.x[<int>side.t], side.p, cpl)
         round_and_carry(b, cpl, p.at[<int>side.cpl], b.out[<int>side.cpl])
+    for i in range(b.n * b.careful):  # even unrounded, such a factor is 1 only if it is exactly 1
+        ctl.grid[i], cpl.grid[i] = 1 if ctl.value[i] == 1 else ctl.grid[i], 1 if cpl.value[i] == 1 else cpl.grid[i]
 
 
 cdef void supply(Block* b, Name supplied, Name output, Lanes* factor) noexcept nogil:
@@ -94,7 +97,7 @@ cdef void indicated_volume(Block* b, Name k_factor, Lanes* iv) noexcept nogil:
 
 cdef void between_readings(Block* b, Lanes* iv, Out state) noexcept nogil:
     cdef Py_ssize_t i
-    cdef bint rolls = b.x[<int>ROLLOVER] != NULL, passed_zero
+    cdef bint rolls = b.x[<int>ROLLOVER] != NULL, passed_zero, on_grid
     cdef const double* opening = b.x[<int>OPENING]
     cdef const double* closing = b.x[<int>CLOSING]
     cdef const double* rollover = b.x[<int>ROLLOVER] if rolls else ZEROS
@@ -108,8 +111,10 @@ cdef void between_readings(Block* b, Lanes* iv, Out state) noexcept nogil:
         state[i] = flagged(state[i], max(opening[i], closing[i]) >= turn if rolls else passed_zero, REFUSED)
         turn, grid = turn if passed_zero else 0, min(grid, rollover_grid[i])
         volume = closing[i] - opening[i] + turn
-        error = 4 * U * (opening[i] + closing[i] + turn) / volume  # the readings' errors do not cancel
-        iv.value[i], iv.error[i], iv.grid[i], iv.mesh[i] = volume, error if volume > 0 else 0, grid, 1
+        error = 4 * U * (opening[i] + closing[i] + turn)  # the readings cancel, but their errors do not
+        on_grid = 4 * error < grid
+        volume = nearest(volume / grid) * grid if on_grid else (volume if volume > 0 else NAN)
+        iv.value[i], iv.error[i], iv.grid[i], iv.mesh[i] = volume, 3 * U if on_grid else error / volume, grid, 1
 
 
 cdef void sediment_factor(Block* b, Rounding r, Lanes* csw) noexcept nogil:

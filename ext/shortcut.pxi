@@ -1,6 +1,7 @@
 # A public function's way past the array machinery, for a call with plain numbers.
 
 from cpython.float cimport PyFloat_AS_DOUBLE
+from cpython.number cimport PyNumber_Check
 from cpython.ref cimport PyObject
 from cpython.tuple cimport PyTuple_GET_ITEM
 
@@ -123,7 +124,7 @@ cdef object call_shortcut(Shortcut self, PyObject** args, size_t flags, PyObject
             numbers[count], count, parts[j] = PyFloat_AS_DOUBLE(value), count + 1, <PyObject*>float
         elif value is None or type(value) is str:
             pass
-        elif j >= positional and names[j - positional] in self.settings and type(value) is not bool:
+        elif j >= positional and names[j - positional] in self.settings and (type(value) is int or not PyNumber_Check(value)):
             pass
         elif type(value) is int and -1e13 < value < 1e13:
             numbers[count], count, parts[j] = value, count + 1, <PyObject*>float

@@ -162,6 +162,7 @@ cdef void solve_table_53(
         bottom = pressed_limits.low if p[i] != 0 else own.low
         top = pressed_limits.high if p[i] != 0 else own.high
         held = ((x == bottom) & (change[i] < -1e-9)) | ((x == top) & (change[i] > 1e-9))
+        held |= outside(observed[i], Range(bottom / 2, top * 2))  # Ctl x Cpl never halves or doubles
         state[i] = flagged(state[i], held, REFUSED)
         held = ((fabs(change[i]) < 1e-10) & (x > bottom + 1e-10) & (x < top - 1e-10)) | (low[i] == high[i])
         r[i] = x if held else NAN
@@ -235,7 +236,7 @@ cdef void ctl_1980(
     for i in range(n if liquid.rebased else 0):
         ctl.value[i] /= liquid.at_base[i]
     for i in range(n if liquid.rebased or not p.at[<int>CTL].carried else 0):
-        ctl.value[i] = in_doubt_with(one_only_if_exact(ctl.value[i], t[i] - liquid.base[i]), ctl.value[i])
+        ctl.value[i] = in_doubt_with(one_only_if_exact(ctl.value[i], (t[i] - liquid.base[i]) * liquid.alpha[i]), ctl.value[i])
     inexact(b, ERROR_1980, ctl)
     for i in range(n):
         state[i] = flagged(flagged(state[i], t[i] < coldest, CAUTION), outside(given_t[i], temperatures), REFUSED)
@@ -309,3 +310,5 @@ cdef void base_density_1980(
         excluded = (pressure[i] != 0) & (outside(given_t[i], h.f_temperatures) | outside(pressure[i], h.f_pressures))
         state[i] = flagged(state[i], excluded | outside(given_t[i], h.temperatures), REFUSED)
     inexact(b, ERROR_1980, result)
+    for i in range(n if b.careful and observed == b.x[<int>OBSERVED_DENSITY] else 0):
+        result.grid[i] = b.grid[<int>OBSERVED_DENSITY][i] if (t[i] == base[i]) & (pressure[i] == 0) else 0

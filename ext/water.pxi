@@ -55,17 +55,20 @@ cdef void density_pair(Block* b, Parameters* p, Out rho1, Out rho2) noexcept nog
 
 
 cdef void check_difference(Block* b, double limit, Out rho, Out state) noexcept nogil:
-    """ISO 8222 3.1. Two decimals of up to 12 places that come within 1e-13 of the limit are on it."""
+    """ISO 8222 3.1. Within 1e-13 of the limit, one short decimal is enough to tell the side."""
     cdef Py_ssize_t i
     cdef const double* t1 = b.x[<int>T1]
     cdef const double* t2 = b.x[<int>T2]
     cdef const double* grid1 = b.grid[<int>T1]
     cdef const double* grid2 = b.grid[<int>T2]
-    cdef double excess
+    cdef double excess, lean
+    cdef bint near, known
     for i in range(b.n):
         excess = fabs(t1[i] - t2[i]) - limit
-        state[i] = <double>REFUSED if excess > 1e-13 else 0
-        rho[i] = NAN if (excess > -1e-13) & (grid1[i] * grid2[i] == 0) else rho[i]
+        lean = beyond_decimals(max(t1[i], t2[i]), 1e11) - beyond_decimals(min(t1[i], t2[i]), 1e11)
+        near, known = fabs(excess) <= 1e-13, max(grid1[i], grid2[i]) > 5e-12
+        state[i] = <double>REFUSED if (excess > 1e-13) | (near & known & (lean > 0)) else 0
+        rho[i] = NAN if near & (not known) else rho[i]
 
 
 cdef void ctdw_kernel(Block* b, Parameters* p) noexcept nogil:
@@ -106,12 +109,16 @@ cdef void water_ctl(Block* b, Parameters* p, const double* t, Lanes* ctl) noexce
     cdef Py_ssize_t i
     cdef Rows at_t
     cdef Rows at_base
+    cdef const double* base = b.x[<int>BASE]
+    cdef bint rounds = p.at[<int>RHO1].carried or p.water.from_table
+    cdef double cause
     water_densities(b.n, t, p, p.at[<int>RHO1], at_t)
     water_densities(b.n, b.x[<int>BASE], p, p.at[<int>RHO2], at_base)
     refuse_outside(b.n, t, p.water.temperatures, b.state)
     refuse_outside(b.n, b.x[<int>BASE], p.water.temperatures, b.state)
     for i in range(b.n):
-        ctl.value[i] = at_t[i] / at_base[i]
+        cause = at_t[i] - at_base[i] if rounds else t[i] - base[i]
+        ctl.value[i] = in_doubt_with(one_only_if_exact(at_t[i] / at_base[i], cause), at_t[i] + at_base[i])
     inexact(b, CC_ERROR, ctl)
 
 

@@ -58,6 +58,7 @@ _DIGITS = _matching(
     "0 to 9 decimals | 1sf to 9sf", "[0-9]|[1-9]sf", lambda text: text if "sf" in text else int(text)
 )
 _STEP = _matching("a step such as 0.05", r"(?=.*[1-9])[0-9]{1,3}(\.[0-9]{1,4})?")
+_T_STEP = _one_of("0.01", "0.05", "0.1", "0.25", "0.5", "1")  # the tables' base and limits lie on each
 _SLOPE = _matching("0.106 | 0.10", r"0\.106|0\.10?", lambda text: text.ljust(4, "0"))
 _ACCUMULATION = _one_of("add-batches", "restate")
 
@@ -128,7 +129,7 @@ class Rules:
         "1980", _one_of("1980", "2004"), "edition of the petroleum tables", "ISO 91-1; API MPMS 11.1-2004"
     )
     density_step: str | None = _choice("0.5", _or_none(_STEP), "density step of the 1980 tables", "ISO 91-1")
-    t_step: str | None = _choice("0.05", _or_none(_STEP), "temperature step of the 1980 tables", "ISO 91-1")
+    t_step: str | None = _choice("0.05", _or_none(_T_STEP), "temperature step of the 1980 tables", "ISO 91-1")
     alpha_decimals: int | None = _choice(7, _or_none(_DECIMALS), "decimals of alpha, 1980", "ISO 91-1")
     compressibility_decimals: int | None = _choice(
         3, _or_none(_DECIMALS), "decimals of the exponential in F", "ISO 9770"

@@ -280,3 +280,14 @@ def test_functions_results_rules_and_errors_pickle():
     with pytest.raises(RangeError) as caught:
         fast.water_density([20, 50])
     assert pickle.loads(pickle.dumps(caught.value)).index == (1,)
+
+
+def test_a_gravity_at_a_base_of_15_warns():
+    for density in ("35 API", ["35 API", "36 API"]):
+        with pytest.warns(MeterproofWarning, match="usually stated at 60 F"):
+            fast.ctl(30.0, density, "crude")
+
+
+def test_arrays_in_a_list_keep_their_own_widths():
+    t = [np.array([420.1], np.float32), np.array([420.1])]
+    assert fast.cts(t, 5e-4, decimals=12).tolist() == [[1.20255], [1.20255]]

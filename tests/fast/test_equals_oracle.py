@@ -142,3 +142,45 @@ def test_every_route_gives_the_same(engines, workload):
         engines.fast(name, **{k: float(v[i]) for k, v in arrays.items()}, **fixed)[0] for i in range(200)
     ]
     assert np.array_equal(scalars, results[0][:200])
+
+
+OIL = {"density": 850, "product": "crude"}
+UNROUNDED_FACTORS = {"iv": 10_000, "mf": 1.00007, "p": 0, "sw": 40}
+AWKWARD = {
+    "p and pe cancel": (
+        "cpl",
+        {"t": 150, "p": 10000.034, "pe": 10000.03, "density": 300, "product": "special", "liquid_alpha": 1e-3}
+        | {"base": "60F", "rules": "api2004", "decimals": 11},
+    ),
+    "p and pe share a double": ("cpl", {"t": 30, "p": 689.4757293168361, "pe": "100 psi", **OIL}),
+    "readings share a double": (
+        "ticket",
+        {
+            "opening": "1000.00000000000000002",
+            "closing": "1000.00000000000000001",
+            "mf": 1,
+            "t": 15,
+            "p": 0,
+            **OIL,
+        },
+    ),
+    "a Ctl that is nearly 1": (
+        "ticket",
+        {"t": 15.000000000000002, "product": "water", **UNROUNDED_FACTORS}
+        | {"rules": Rules(round_factors=False, round_densities=False)},
+    ),
+    "a Ctl that is exactly 1": (
+        "ticket",
+        {"t": 20, **OIL, **UNROUNDED_FACTORS, "rules": Rules(round_factors=False, alpha_decimals=2)},
+    ),
+    "subnormals": ("ticket", {"pulses": 1e-320, "k_factor": 3e-322, "mf": 1, "t": 15, "p": 0, **OIL}),
+    "a hair over five apart": ("ctdw", {"t1": 3.05, "t2": 8.050000000000002}),
+    "a hair under five apart": ("ctdw", {"t1": 3.0500000000000003, "t2": 8.05}),
+    "both a hair off": ("ctdw", {"t1": 3.0500000000000003, "t2": 8.050000000000002}),
+}
+
+
+@pytest.mark.parametrize(("name", "inputs"), AWKWARD.values(), ids=AWKWARD)
+def test_awkward_cases(engines, name, inputs):
+    key = next(key for key in inputs if key in ("t", "t1"))
+    engines.assert_equal(name, {key: [inputs[key]]}, **{k: v for k, v in inputs.items() if k != key})

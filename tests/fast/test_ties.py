@@ -91,3 +91,20 @@ def test_temperatures_exactly_five_apart(engines, ties):
     t1 = [k / 100 for k in range(100, 3501, 5)]
     assert sum(round(t + 5, 2) - t > 5 for t in t1) > 20
     check(engines, "cc", {"t1": t1, "t2": [round(t + 5, 2) for t in t1]}, ties, 0, alpha1=51e-6, alpha2=33e-6)
+
+
+def test_factors_that_are_exactly_1_though_unrounded(engines, ties):
+    columns = {"iv": [5000.0, 15000.0] * 10, "mf": [(9971 + 2 * k) / 10_000 for k in range(20)]}
+    found = fast.ticket(**columns, t=15, p=0, density=850, product="crude", rules="unrounded", ties=ties)
+    rows = zip(*columns.values(), strict=True)
+    oil = {"density": "850", "product": "crude", "preset": "unrounded", "ties": ties}
+    assert found.gsv.tolist() == [
+        float(referee.ticket(repr(iv), repr(mf), "15", "0", **oil)["gsv"]) for iv, mf in rows
+    ]
+
+
+def test_a_density_observed_at_the_base(engines, ties):
+    wanted = [850.2 if ties == "even" else 850.3, 850.4]
+    for rules, base in (("unrounded", 15), ("api2004", "60F")):
+        found = fast.base_density(base, [850.25, 850.35], "crude", base=base, rules=rules, ties=ties)
+        assert found.tolist() == wanted

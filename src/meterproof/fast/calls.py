@@ -57,6 +57,8 @@ def call(name: str, arguments: dict[str, Any]) -> Any:
             findings.cautioned, shape, "with a warning"
         )
         warnings.warn(message, MeterproofWarning, stacklevel=3)
+    elif message := _warning_of_units(plan, inputs, shape):
+        warnings.warn(message, MeterproofWarning, stacklevel=3)
     for key in targets.keys() - direct.keys():
         targets[key][...] = results[key]
     values = {key: targets.get(key, array if shape else float(array)) for key, array in results.items()}
@@ -118,6 +120,12 @@ def _refusal(
     return error
 
 
+def _warning_of_units(plan: Plan, inputs: Sequence[Operand], shape: tuple[int, ...]) -> str:
+    """A kernel never sees that a density was given as a gravity, so the oracle is asked about the first row."""
+    in_text = any(item.name == "density" and x.original for item, x in zip(plan.inputs, inputs, strict=True))
+    return engine.verdict_at(plan, inputs, (0,) * len(shape)).warning if in_text and all(shape) else ""
+
+
 def _whereabouts(tally: engine.Tally, shape: tuple[int, ...], what: str) -> str:
     index = engine.unravelled(tally.first, shape)
     place = index[0] if len(index) == 1 else index
@@ -144,8 +152,9 @@ def compiled(function: Function) -> Function:
         varying = [
             name for name, value in in_order.items() if name not in options and isinstance(value, float | int)
         ]
-        if any(isinstance(x, str) and item.names_volume for item, x in zip(plan.inputs, values, strict=True)):
-            return None  # the other volumes would have to be converted to its unit
+        texts = [item for item, value in zip(plan.inputs, values, strict=True) if isinstance(value, str)]
+        if any(item.names_volume or item.name == "density" for item in texts):
+            return None  # its unit bears on the other volumes, or may call for a warning
         fixed = [float(operand.values) for operand in operands(plan, values)]
         outputs = [output.name for output in plan.outputs]
 

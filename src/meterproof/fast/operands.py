@@ -1,7 +1,7 @@
 """Whatever a caller gives for a number, as something that a kernel can read."""
 
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -48,14 +48,21 @@ def _array(item: Input, given: Any) -> NDArray[Any]:
         return np.where(np.ma.getmaskarray(given), np.nan, data)
     try:
         array = np.asarray(given)
-        if isinstance(given, list | tuple):
-            # NumPy would turn True into 1, widen a float32 beside a float, and print a float beside text.
-            kept = np.array(given, object)
-            if not set(map(type, kept.flat)) <= {float, int, np.float64}:
-                return _as_given(given, array.shape)
+        # NumPy would turn True into 1, widen a float32 beside a float, and print a float beside text.
+        if isinstance(given, list | tuple) and not _all_doubles(given):
+            return _as_given(given, array.shape)
     except (ValueError, TypeError):
         raise InputError(f"{item.name} is not a rectangular array of numbers") from None
     return array
+
+
+def _all_doubles(nested: Sequence[Any]) -> bool:
+    if set(map(type, nested)) <= {float, int, np.float64}:
+        return True
+    return all(
+        _all_doubles(part) if isinstance(part, list | tuple) else str(getattr(part, "dtype", "")) == "float64"
+        for part in nested
+    )
 
 
 def _as_given(nested: Any, shape: tuple[int, ...]) -> NDArray[Any]:
@@ -63,7 +70,7 @@ def _as_given(nested: Any, shape: tuple[int, ...]) -> NDArray[Any]:
     for index in np.ndindex(shape):
         element = nested
         for i in index:
-            element = element[i]
+            element = (element if isinstance(element, list | tuple) else np.asarray(element))[i]
         array[index] = element
     return array
 
