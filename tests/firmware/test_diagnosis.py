@@ -108,6 +108,30 @@ def test_noise_gets_no_diagnosis(verify, name, count, size, share):
     assert (verdict["verdict"], verdict["diagnoses"]) == ("fail", [])
 
 
+@pytest.mark.parametrize("decimals", [7, 8, 10])
+def test_in_a_long_column_float32_is_told_from_noise_of_its_size(verify, decimals):
+    def log(real):
+        rows = kept_by(Device(), "cts", 300)
+        factors = (1 + real(row["gamma"]) * (real(row["t"]) - 15) for row in rows)
+        return [row | {"cts": f"{float(cts):.{decimals}f}"} for row, cts in zip(rows, factors, strict=True)]
+
+    assert named(verify("cts", log(SINGLE["real"]))) == ["float32"]
+    for share in (0.05, 1):
+        noisy = with_noise(log(float), "cts", max(10 ** (decimals - 7) // 2, 1), share, random.Random(1))
+        assert verify("cts", noisy)["diagnoses"] == []
+
+
+def test_a_tolerance_does_not_hide_the_fault(verify):
+    rows = with_noise(kept_by(Device(inverts=True), "ctdw", 50), "ctdw", 1, 1, random.Random(1))
+    assert named(verify("ctdw", rows, "--tolerance", "1digit")) == ["inverted-ratio"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_float32_is_not_taken_for_a_second_rounding(verify, seed):
+    rows = kept_by(Device(**SINGLE, printing="scaled"), "water-density", 1500, seed)
+    assert named(verify("water-density", [row for row in rows if row["air"] == "free"])) == ["float32"]
+
+
 def test_a_constant_offset_is_not_truncation(verify):
     rows = [row | {"cps": nudged(row["cps"], -1)} for row in kept_by(Device(), "cps", 200)]
     assert verify("cps", rows)["diagnoses"] == []

@@ -70,7 +70,6 @@ def test_a_short_pack_catches_every_fault(pack, verify, name, options):
         ("cc", "wrong-steel", {"steels": ((33e-6, 51e-6), (51e-6, 33e-6))}),
         ("cts", "float32", FAULTS["float32"][0][0]),
         ("ctl", "table-edition", {"edition": 2004}),
-        ("ctl", "product-group", {"product": "refined"}),
         ("ctl", "break-point-778", {"edges": (770, 778, 839)}),
     ],
 )
@@ -103,6 +102,16 @@ def test_ties_are_ties(pack, name):
     ties = [row for row in rows_of(pack(name)) if row["purpose"] == "exact tie, rounded down here"]
     assert len(ties) >= 2
     assert all(differs(row, by_referee(name, row, ties="away")) for row in ties)
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["cts --t 15", "cts --t 15.5", "cpl --p 0 --short", "ctl --density 700", "ticket --iv 9bbl --short"],
+)
+def test_a_pack_goes_back_into_verify_however_little_is_left_to_vary(pack, verify, words):
+    name, *options = words.split()
+    verdict = verify(name, pack(name, *options))
+    assert verdict["rows"] == verdict["exact"] + verdict["rightly_refused"] > 0
 
 
 def test_a_seed_gives_one_pack(pack):

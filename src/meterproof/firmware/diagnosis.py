@@ -28,9 +28,8 @@ ANCHORS, PAIRS = 2, 24  # the nearest faults are tried with every other; of the 
 ONE_ROUNDING = 2.0**-24  # of float32, relatively
 # Of such a device's wrong rows, those within one rounding of a boundary, within the whole slack, and beyond.
 FLOAT32_SHARES = np.array([0.6, 0.35, 0.05])
-WIDE_OPEN = (
-    0.9  # if noise fits the slack this often, it spans whole digits and only the errors' size can tell
-)
+WIDE_OPEN = 0.9  # if noise is this often near a boundary, the digits are too fine for that to tell
+OFF_GRID = 10.0  # the bits that it costs to print a number that no float32 gives
 
 
 class Fit:
@@ -117,10 +116,14 @@ class Search:
         if not changed.any() or fit.plainly_right[changed].mean() < PROMISING:
             return False
         hits = changed & fit.right & ~simpler.right & self._novel
-        misses = changed & ~fit.right & self._novel
+        # A row that fits only by a tie going back to the simpler answer is a prediction that failed.
+        misses = changed & ~fit.plainly_right & ~hits & self._novel
         if self._breaks(fit) or hits.sum() < LEAST_PRECISION * (hits | misses).sum():
             return False
         bits = -np.log2(self._luck(simpler, changed)[hits]).sum() - MISS * misses.sum()
+        # Where most errors stay unexplained, their cause may mimic a small fault: only large ones count.
+        if 2 * hits.sum() < (~simpler.right & self._novel).sum():
+            bits -= MISS * hits.sum()
         return bool(bits >= LEAST_BITS[len(fit.hypothesis.faults)])
 
     def _luck(self, fit: Fit, changed: Flags) -> Doubles:
@@ -178,15 +181,28 @@ class Search:
         hits = np.count_nonzero(wrong & fit.right)
         if not hits or self._breaks(fit) or hits < LEAST_PRECISION * wrong.sum():
             return []
-        chance = self._chance_of_passing(simpler, fit.hypothesis)
-        if chance > WIDE_OPEN:
-            return [fit] if _scattered(simpler, wrong) else []
         close = replace(fit.hypothesis, slack=ONE_ROUNDING)
-        close_hits = np.count_nonzero(wrong & fit.right & self._fit(close).right)
-        counts = np.diff([0, close_hits, hits, wrong.sum()])
-        by_noise = np.diff([0, self._chance_of_passing(simpler, close), chance, 1])
-        bits = counts @ np.log2(FLOAT32_SHARES / np.maximum(by_noise, 1 / len(wrong)))
+        chances = [self._chance_of_passing(simpler, hypothesis) for hypothesis in (close, fit.hypothesis)]
+        bits = self._bits_of_float32_grid()
+        if chances[0] < WIDE_OPEN:
+            close_hits = np.count_nonzero(wrong & fit.right & self._fit(close).right)
+            by_noise = np.maximum(np.diff([0, *chances, 1]), [0, 1 / len(wrong), FLOAT32_SHARES[-1]])
+            bits += np.diff([0, close_hits, hits, wrong.sum()]) @ np.log2(FLOAT32_SHARES / by_noise)
         return [fit] if bits >= LEAST_BITS[1] else []
+
+    def _bits_of_float32_grid(self) -> float:
+        """Where digits are finer than float32 numbers are, such a device can print only some of them."""
+        given, step = [], []
+        for standard in self._standard:
+            *_, (last, values) = standard.answers.given.items()
+            given.append(values)
+            step.append(standard.step(last))
+        usable = self._novel & np.isfinite(np.concatenate(given))
+        values, steps = np.concatenate(given)[usable], np.concatenate(step)[usable]
+        single = values.astype(np.float32)
+        by_luck = np.minimum(steps / np.spacing(np.abs(single)), 1)
+        on_grid = np.abs(values - single) <= 0.501 * steps
+        return float(-np.log2(by_luck[on_grid]).sum() - OFF_GRID * np.count_nonzero(~on_grid))
 
     def _chance_of_passing(self, fit: Fit, loosened: Hypothesis) -> float:
         """The share of rows in which an error of one last digit, in the last output, would fit the slack."""
@@ -218,11 +234,3 @@ def _first_of_their_kind(sample: Sample) -> Flags:
     first = np.zeros(len(rows), bool)
     first[np.unique(np.nan_to_num(rows), axis=0, return_index=True)[1]] = True
     return first
-
-
-def _scattered(fit: Fit, wrong: Flags) -> bool:
-    """Whether the errors go both ways, and are mostly too large for doubles to have made them."""
-    given = np.concatenate([list(trial.answers.given.values())[-1] for trial in fit.trials])[wrong]
-    expected = np.concatenate([list(trial.expected.values())[-1] for trial in fit.trials])[wrong]
-    both_ways = min((given > expected).sum(), (given < expected).sum()) >= 5
-    return bool(both_ways and np.mean(np.abs(given - expected) > 2**-27 * expected) > 0.5)

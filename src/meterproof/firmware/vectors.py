@@ -52,10 +52,16 @@ def pack(
     products = (["refined"] if short else ["refined", "crude", "lube"]) if open_product else [None]
     if open_product and "liquid_alpha" in stated:
         products = ["special"]
-    vectors = []
+    vectors, errors = [], []
     for product in products:
-        drawn = _Draw(calculation, {**stated, "product": product} if product else stated, rules, seed)
-        vectors += drawn.vectors(SHORT if short else FULL)
+        try:
+            drawn = _Draw(calculation, {**stated, "product": product} if product else stated, rules, seed)
+        except InputError as error:  # a stated density need not suit every product
+            errors.append(error)
+        else:
+            vectors += drawn.vectors(SHORT if short else FULL)
+    if not vectors:
+        raise errors[0]
     return vectors
 
 
@@ -101,11 +107,11 @@ class _Draw:
     def vectors(self, size: Size) -> list[Vector]:
         tied = self._moved(0.0)
         is_tie = tied[0] | tied[1]
-        plain = np.flatnonzero(~is_tie)
+        plain = np.flatnonzero(~is_tie | is_tie.all())
         chosen = dict(self._telling(plain[:TRIED], size.sightings))
         for row, purpose in (*self._ties(tied, size.ties), *self._near_ties(is_tie, size.near_ties)):
             chosen.setdefault(row, purpose)
-        at_edges, refused = self._edges(int(plain[0]) if plain.size else 0)
+        at_edges, refused = self._edges(int(plain[0]))
         if size is SHORT:
             at_edges, refused = _spread(at_edges, size.edges), _spread(refused, size.edges + 1)
         ordinary = size.ordinary or max(SHORT_PACK - len(chosen) - len(at_edges) - len(refused), 0)
@@ -158,7 +164,9 @@ class _Draw:
             return
         shows = np.array([(results != standard).any(axis=0) for results in answers.values()])
         pairs = [(a, b) for a, b in itertools.combinations(answers, 2) if a.faults != b.faults]
-        parts = np.array([(answers[a] != answers[b]).any(axis=0) for a, b in pairs]).reshape(-1, len(rows))
+        parts = np.array([(answers[a] != answers[b]).any(axis=0) for a, b in pairs], bool).reshape(
+            -1, len(rows)
+        )
         tasks = np.vstack([shows, parts])
         wanted = np.minimum(tasks.sum(axis=1), [sightings] * len(shows) + [1] * len(parts))
         rarity = 1 / np.maximum(tasks.sum(axis=1), 1)
