@@ -189,3 +189,12 @@ def test_ctrl_c_stops_cleanly(tmp_path):
         child.send_signal(signal.SIGINT)
         assert (child.wait(), child.stderr.read()) == (130, b"Interrupted.\n")
     assert list(tmp_path.iterdir()) == [log]
+
+
+@pytest.mark.parametrize("command", ["calc", "verify"])
+def test_a_column_of_gravities_at_a_base_of_15_warns(cli, tmp_path, command):
+    (path := tmp_path / "log.csv").write_text("t,API gravity,ctl\n15,35,1.0000\n")
+    assert "usually stated at 60 F" in cli(command, "ctl", path, "--product", "crude").out
+    assert (
+        "usually stated at 60 F" not in cli(command, "ctl", path, "--product", "crude", "--base", "60F").out
+    )

@@ -39,4 +39,7 @@ def _misplaced_edges(rules: Rules, groups: tuple[Group, ...]) -> tuple[Group, ..
         return gasolines, transition, jet_fuels._replace(start=edge, owns_start=False), fuel_oils
     if "gasolines-to-778" in rules._faults:
         return gasolines, transition._replace(start=edge), jet_fuels, fuel_oils
-    return groups
+    if "no-transition-group" in rules._faults:
+        return gasolines, jet_fuels._replace(start=edge), fuel_oils
+    only = [group for group in groups if f"only-{group.name.replace(' ', '-')}" in rules._faults]
+    return tuple(only) or groups

@@ -350,11 +350,16 @@ FAULTS = {
         ({"base": 15.56}, ("cc", "cts")),
     ],
     "absolute-pressure": [({"atmosphere": 101.325}, ("cps", "cpl", *TICKETS))],
-    "product-group": [({"product": "crude"}, TABLE_54), ({"product": "refined"}, TABLE_54)],
+    "product-group": [
+        ({"product": "crude"}, TABLE_54),
+        ({"product": "refined"}, TABLE_54),
+        ({"edges": (0, 0, 0)}, ("ctl",)),
+    ],
     "table-edition": [({"edition": 2004}, ("cpl", *TABLE_54))],
     "break-point-778": [
         ({"edges": (770, 778, 839)}, TABLE_54),
         ({"edges": (778, 788, 839)}, ("ctl", *TICKETS)),
+        ({"edges": (778, 778, 839)}, ("ctl",)),
     ],
     "per-f-constants": [({"per_f": True}, TABLE_54)],
     "density-not-rounded": [({"density_step": None}, TABLE_54)],

@@ -79,7 +79,7 @@ def _csv(columns: dict[str, list[str]], heading: bool) -> str:
 class _Reader:
     def __init__(self, log: Log, job: Job, overrides: dict[str, int]):
         self._log, self._job, self._overrides = log, job, overrides
-        self.sheet = Worksheet(Roundings(job.rules))
+        self.sheet = Worksheet(Roundings(job.rules), warnings=log.warnings())
         self._units: dict[str, str] = {}
         self._problems: list[str] = []
         self._refused = self._cautioned = 0

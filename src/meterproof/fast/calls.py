@@ -121,7 +121,7 @@ def _refusal(
 
 
 def _warning_of_units(plan: Plan, inputs: Sequence[Operand], shape: tuple[int, ...]) -> str:
-    """A kernel never sees that a density was given as a gravity, so the oracle is asked about the first row."""
+    """No kernel sees that a density was given as a gravity, so the oracle is asked about the first row."""
     in_text = any(item.name == "density" and x.original for item, x in zip(plan.inputs, inputs, strict=True))
     return engine.verdict_at(plan, inputs, (0,) * len(shape)).warning if in_text and all(shape) else ""
 

@@ -69,8 +69,10 @@ class Column:
             else self._spelled(number)
         )
 
-    def given_at(self, index: tuple[int, ...]) -> str:
-        return self.given(sum(index))
+    def operand(self, doubles: Doubles) -> Operand:
+        return Operand(
+            doubles, lambda index: self.given(sum(index)), self.numbers if self.codes is None else None
+        )
 
     def _spelled(self, number: float) -> str:
         return f"{repr(number).removesuffix('.0')} {self.unit.symbol if self.unit else ''}".rstrip()
@@ -145,7 +147,7 @@ class Cases:
     def compute(self, rules: Rules, overrides: Mapping[str, int] = {}) -> Computed:
         plan = self.plan(rules, overrides)
         operands = [
-            Operand(values, self._column(item).given_at)
+            self._column(item).operand(values)
             for item, values in zip(plan.inputs, self.doubles(plan).values(), strict=True)
         ]
         values = {output.name: np.empty(self.size) for output in plan.outputs}

@@ -64,14 +64,25 @@ def run(
         rows += start
         for tally, found in ((findings.refused, status == REFUSED), (findings.cautioned, status == CAUTION)):
             tally.add(int(np.count_nonzero(found)), int(rows[found.argmax()]))
-        for row in rows[status == DOUBT].tolist():
-            index = unravelled(row, outputs[0].shape)
-            verdict = verdict_at(plan, operands, index)
+        for alike in _alike(operands, rows[status == DOUBT], outputs[0].shape):
+            verdict = verdict_at(plan, operands, unravelled(alike[0], outputs[0].shape))
             for output, value in zip(outputs, verdict.values, strict=True):
-                output[index] = value
-            findings.refused.add(verdict.error is not None, row)
-            findings.cautioned.add(bool(verdict.warning), row)
+                output.flat[alike] = value
+            findings.refused.add(len(alike) * (verdict.error is not None), int(alike[0]))
+            findings.cautioned.add(len(alike) * bool(verdict.warning), int(alike[0]))
     return findings
+
+
+def _alike(
+    operands: Sequence[Operand], rows: NDArray[np.intp], shape: tuple[int, ...]
+) -> list[NDArray[np.intp]]:
+    """The rows in groups that have the same inputs, so that the oracle sees each case once."""
+    keys = [operand.keys for operand in operands if operand.values.size > 1]
+    if len(rows) < 2 or not keys or any(key is None for key in keys):
+        return list(rows.reshape(-1, 1))
+    inputs = np.array([np.broadcast_to(key, shape).flat[rows] for key in keys if key is not None], np.float64)
+    order = np.lexsort(inputs)
+    return np.split(rows[order], np.flatnonzero((np.diff(inputs[:, order]) != 0).any(axis=0)) + 1)
 
 
 def _statuses(

@@ -23,6 +23,9 @@ class Operand:
     # The element at an index of `values` as it was given, for the oracle. Without it, the value will do.
     original: Callable[[tuple[int, ...]], object] | None = None
 
+    # Equal only where elements were given alike, if that is known: two long texts can share a double.
+    keys: NDArray[Any] | None = None
+
     def given_at(self, index: tuple[int, ...]) -> object:
         """By an index of the broadcast shape."""
         shape = self.values.shape
@@ -100,7 +103,7 @@ def unit_or_none(item: Input, given: object) -> Unit | None:
 
 def _operand(plan: Plan, item: Input, array: NDArray[Any], unit: Unit) -> Operand:
     if _is_numeric(array) and (unit is LITRE or not item.names_volume):
-        return Operand(array)
+        return Operand(array, keys=array)
     known: dict[tuple[type, object], float] = {}
 
     def double(element: object) -> float:

@@ -51,15 +51,19 @@ def parameters(
         _PLACES | {"rho1": air, "rho2": air} | {output.name: output.kind_for(words) for output in outputs}
     )
     for place, kind in places.items():
-        at[slot(place)] = rounding(
-            roundings.at(kind or place, place), rules._slack * _SLACK.get(kind or place, 1)
-        )
+        r = roundings.at(kind or place, place)
+        # Slack goes the way that a tie does here; at a cut, the way that they do elsewhere.
+        way = dict(rules._modes).get("all") if r is None or r.mode == "cut" else r.mode
+        slack = rules._slack * _SLACK.get(kind or place, 1) * {"away": 1, "toward-zero": -1}.get(way or "", 0)
+        at[slot(place)] = rounding(r, slack)
     limits = {slot(item.name): span(item.limits) for item in inputs if item.limits}
     return {
         "at": at,
         "limits": [limits.get(name, {"low": 0, "high": 0}) for name in range(len(at))],
         "water": _water(rules, air == "saturated"),
-        "hydrocarbon": _hydrocarbon(rules, "special" if product == "water" else product),
+        "hydrocarbon": _hydrocarbon(
+            rules.edition, rules._faults, "special" if product == "water" else product
+        ),
         "cps": span(constants.CPS_RANGE),
         "ccf_order": [FACTORS.index(name) for name in rules.ccf_order.split(",")],
         "is_water": product == "water",
@@ -74,7 +78,6 @@ def parameters(
 def rounding(r: Rounding | None, slack: float = 0) -> Struct:
     active, r = r is not None, r or Rounding(carried=False)
     step = Fraction(r.multiple, 10**r.decimals)
-    slack *= {"away": 1, "toward-zero": -1}.get(r.mode, 0)
     return {
         "active": active,
         "carried": r.carried,
@@ -83,7 +86,7 @@ def rounding(r: Rounding | None, slack: float = 0) -> Struct:
         "scale": float(1 / step) * (1 + slack),
         "step": float(step),
         "step_rest": float(step - Fraction(float(step))),
-        "shift": _CUT_SHIFT if r.mode == "cut" else slack * 10**r.figures * bool(r.figures),
+        "shift": _CUT_SHIFT * (r.mode == "cut") + slack * 10**r.figures * bool(r.figures),
         "nudge": {"even": 0, "toward-zero": -0.25}.get(r.mode, 0.25),
         "least": r.figures and 10 ** (r.figures - 1),
     }
@@ -178,7 +181,9 @@ def _groups(groups: Sequence[Group]) -> Struct:
     }
 
 
-def _hydrocarbon(rules: Rules, product: str) -> Struct:
+@cache
+def _hydrocarbon(edition: str, faults: frozenset[str], product: str) -> Struct:
+    rules = Rules(edition=edition, _faults=faults)
     densities, groups = readings.product(rules, product)
     is_2004 = rules.edition == "2004"
     return {

@@ -247,8 +247,10 @@ def _rebased(names: set[str]) -> Iterator[Hypothesis]:
 def _tables(rules: Rules) -> Iterator[Hypothesis]:
     for product in ("crude", "refined", "lube"):
         yield _stated("product-group", {"product": product})
+    for switch in ("only-gasolines", "only-jet-fuels", "only-fuel-oils"):
+        yield Hypothesis(("product-group",), switch.replace("-", " "), switches=frozenset({switch}))
     yield _choice("table-edition", edition="2004" if rules.edition == "1980" else "1980")
-    for switch in ("jet-fuels-from-778", "jet-fuels-above-778", "gasolines-to-778"):
+    for switch in ("jet-fuels-from-778", "jet-fuels-above-778", "gasolines-to-778", "no-transition-group"):
         yield Hypothesis(("break-point-778",), switch.replace("-", " "), switches=frozenset({switch}))
     yield Hypothesis(("per-f-constants",), "K0, K1 and K2 per F", switches=frozenset({"per-f-constants"}))
     yield _choice("density-not-rounded", density_step=None)

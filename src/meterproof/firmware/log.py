@@ -16,7 +16,7 @@ from meterproof.fast.operands import Doubles, unit_or_none
 from meterproof.files.batch import Batch, printed_decimals
 from meterproof.files.table import Field, Table
 from meterproof.inputs import LITRE, Input, completed, read_case
-from meterproof.oracle.engine import evaluate
+from meterproof.oracle.engine import evaluate, warn_of_gravity
 from meterproof.roundings import Roundings
 from meterproof.rules import Rules
 from meterproof.worksheet import Worksheet
@@ -62,6 +62,16 @@ class Log:
                 calculation.bind(stated, rules)
         except InputError as error:
             raise self.lacking(str(error)) from None
+
+    def warnings(self) -> list[str]:
+        """Of the unit of the densities, which no kernel sees."""
+        sheet, column = Worksheet(Roundings(self.rules)), self.table.columns.get("density")
+        given = {name: text for name, text in self._fixed.items() if name in ("density", "base")}
+        if column and column.unit and "base" in given:
+            given["density"] = f"1 {column.unit.symbol}"
+        if len(given) == 2:
+            warn_of_gravity(sheet, read_case(sheet, self.calculation.inputs, given))
+        return sheet.warnings
 
     def lacking(self, what: str) -> InputError:
         hint = self.table.hint("NAME").replace("name its column", "give it as an option, or name its column")

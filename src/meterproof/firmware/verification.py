@@ -125,6 +125,7 @@ class Verification:
         log = self._log
         verdict = self._tally.entered_in(Verdict(log.calculation.name, log.table.name, described(log.rules)))
         verdict.diagnoses = self._suspects.diagnoses()
+        verdict.notes += [f"Warning: {warning}" for warning in log.warnings()]
         verdict.points = [point for sample in self._sampler.samples for point in sample.points(log.rules)]
         for output in self._outputs:
             name, has_unit = output.name, log.table.columns[output.name].unit

@@ -38,7 +38,8 @@ def summary(verdict: Verdict) -> list[str]:
     )
     judged = ", ".join(f"{name} at {decimals}" for name, decimals in verdict.decimals.items())
     head = [
-        f"{'PASS' if verdict.passed else 'FAIL'}: {verdict.rows:,} rows of {verdict.calculation}: {counts}",
+        f"{'PASS' if verdict.passed else 'FAIL'}: {verdict.rows:,} row{'s' * (verdict.rows != 1)}"
+        f" of {verdict.calculation}: {counts}",
         f"Rules: {verdict.rules}. Decimals judged: {judged}.",
     ]
     if len(verdict.decimals) > 1 and verdict.first_wrong:
