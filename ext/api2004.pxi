@@ -15,12 +15,11 @@ cdef extern from * nogil:
 
 cdef void to_ipts_68(Py_ssize_t n, const double* t, Hydrocarbon h, Out t_68) noexcept nogil:
     cdef Py_ssize_t i
-    cdef int j
+    cdef const double* a = h.ipts_68
     cdef double x, shift, per_scale = 1 / h.ipts_68_scale
     for i in range(n):
-        x, shift = t[i] * per_scale, 0
-        for j in range(7, -1, -1):
-            shift = (shift + h.ipts_68[j]) * x
+        x = t[i] * per_scale
+        shift = x * (a[0] + x * (a[1] + x * (a[2] + x * (a[3] + x * (a[4] + x * (a[5] + x * (a[6] + x * a[7])))))))
         t_68[i] = 1.8 * (t[i] - shift) + 32
 
 

@@ -148,11 +148,11 @@ cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
             product[i], counted[i] = 1, 0
         for position in range(count):
             f = strip_of(b, names[position], strip)
+            for i in range(STRIP if position > 1 else 0):
+                x = rounded(product[i], 20 * U, r)
+                product[i] = x if (f[i] != 1) & (counted[i] > after) else product[i]
             for i in range(STRIP):
-                x = product[i]
-                if position > 1:
-                    x = rounded(x, 20 * U, r) if (f[i] != 1) & (counted[i] > after) else x
-                product[i] = x * f[i] if inside(f[i], limits) else NAN
+                product[i] = product[i] * f[i] if inside(f[i], limits) else NAN
                 counted[i] += 1 if f[i] != 1 else 0
         ccf = strip_for(b, CCF, strip)
         for i in range(STRIP):

@@ -23,16 +23,18 @@ cdef struct Liquid:
     bint rebased  # some row's base is not the tables' own
 
 
+cdef inline double by_group(double r, const double* first, const double* values) noexcept nogil:
+    """Every value is loaded before the choice, or the loop around this would not vectorise."""
+    cdef double a = values[0], b = values[1], c = values[2], d = values[3]
+    a = b if r >= first[1] else a
+    a = c if r >= first[2] else a
+    return d if r >= first[3] else a
+
+
 cdef inline Coefficients coefficients(double r, Groups g) noexcept nogil:
-    """Places past the last group repeat it."""
-    cdef Coefficients c = Coefficients(g.k0[0], g.k1[0], g.k2[0], g.da[0])
-    cdef int j
-    for j in range(1, MAX_GROUPS):
-        c.k0 = g.k0[j] if r >= g.first[j] else c.k0
-        c.k1 = g.k1[j] if r >= g.first[j] else c.k1
-        c.k2 = g.k2[j] if r >= g.first[j] else c.k2
-        c.da = g.da[j] if r >= g.first[j] else c.da
-    return c
+    return Coefficients(
+        by_group(r, g.first, g.k0), by_group(r, g.first, g.k1), by_group(r, g.first, g.k2), by_group(r, g.first, g.da)
+    )
 
 
 cdef inline double alpha_of(double inverse_r, Coefficients c) noexcept nogil:

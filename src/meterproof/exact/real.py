@@ -9,11 +9,10 @@ import operator
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import finf, fnan, fninf, to_rational
+from mpmath.libmp import libmpf, libmpi
 
 from meterproof.errors import PrecisionError
 from meterproof.exact.decimals import exact, places, plain
@@ -38,19 +37,28 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
 }
 
 
-@cache
-def _context(bits: int) -> Any:
-    """A private context for each precision. None is ever changed, so threads can share them."""
-    context = MPIntervalContext()
-    context.prec = bits
-    return context
+# mpmath's interval functions take their precision as an argument, so no context is shared with anyone.
+_INTERVAL_ARITHMETIC: dict[str, Callable[..., Interval]] = {
+    "+": libmpi.mpi_add,
+    "-": libmpi.mpi_sub,
+    "*": libmpi.mpi_mul,
+    "/": libmpi.mpi_div,
+    "^": libmpi.mpi_pow,
+    "neg": libmpi.mpi_neg,
+    "same": lambda value, bits: value,
+}
+
+
+@lru_cache(maxsize=1024)
+def _around(numerator: int, denominator: int, bits: int) -> Interval:
+    return tuple(libmpf.from_rational(numerator, denominator, bits, way) for way in "fc")  # floor, ceiling
 
 
 def _ends(interval: Interval) -> tuple[Fraction, Fraction] | None:
-    low, high = interval._mpi_
-    if {low, high} & {finf, fninf, fnan}:
+    low, high = interval
+    if low == libmpf.fninf or high == libmpf.finf or libmpf.fnan in interval:
         return None
-    return Fraction(*map(int, to_rational(low))), Fraction(*map(int, to_rational(high)))
+    return Fraction(*map(int, libmpf.to_rational(low))), Fraction(*map(int, libmpf.to_rational(high)))
 
 
 class _Term(NamedTuple):
@@ -115,7 +123,7 @@ class Real:
             below, above = Real.of(x1 - width), Real.of(x1 + width)
             if not rising(below) < 0 < rising(above):
                 raise PrecisionError("a root could not be enclosed")
-            return _context(bits).mpf([below._enclosure(bits).a, above._enclosure(bits).b])
+            return below._enclosure(bits)[0], above._enclosure(bits)[1]
 
         real = Real("root")
         real._solve, real._irrational = solve, True
@@ -174,15 +182,16 @@ class Real:
         return found[id(self)]
 
     def _evaluate(self, bits: int, operands: list[Interval]) -> Interval:
-        context = _context(bits)
         if self._exact is not None:
-            return context.mpf(self._exact.numerator) / self._exact.denominator
+            return _around(self._exact.numerator, self._exact.denominator, bits)
         if self.operation == "root":
             return self._solve(bits)
         if self.operation == "exp":
             # mpmath does not promise to round exp correctly, so allow it 256 units in the last place.
-            return context.exp(*operands) * (1 + context.mpf([-1, 1]) / 2 ** (bits - 8))
-        return _ARITHMETIC[self.operation](*operands)
+            one = 1 << (bits - 8)
+            allowance = _around(one - 1, one, bits)[0], _around(one + 1, one, bits)[1]
+            return libmpi.mpi_mul(libmpi.mpi_exp(*operands, bits), allowance, bits)
+        return _INTERVAL_ARITHMETIC[self.operation](*operands, bits)
 
     def _exactly(self) -> Fraction | None:
         for real in self._operands_first(lambda real: real._exact is not None or real._irrational):
