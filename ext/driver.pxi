@@ -137,7 +137,9 @@ cdef class Kernel:
         cdef int j
         cdef Block* b = &run.block
         cdef Column* column
-        cdef bint express = self.functions.express != NULL and run.outputs[0].stride == sizeof(double)
+        cdef bint express = self.functions.express != NULL
+        for j in range(self.output_count):
+            express &= run.outputs[j].stride == sizeof(double)
         express &= not self.parameters.faulty
         b.state, b.n = &run.state[0], ROWS
         for j in range(self.input_count):
@@ -175,7 +177,9 @@ cdef class Kernel:
         for j in range(self.input_count):
             if run.inputs[j].data:
                 b.x[self.inputs[j].name] = element(&run.inputs[j], start)
-        b.n, b.out[self.outputs[0]] = STRETCH, results
+        for j in range(self.output_count):
+            b.out[self.outputs[j]] = element(&run.outputs[j], start)
+        b.n = STRETCH
         if not self.functions.express(b, &self.parameters):
             return False
         # Adding the strips up is the cheapest way to learn where in a strip to look for NaN.

@@ -1,8 +1,8 @@
-# A shorter way through the first pass, for the calculations that are light enough to wait on memory.
+# A shorter way through the first pass, for the calculations that are asked for most.
 #
 # Each serves the usual call, in which only the readings vary, and otherwise returns False. It takes
 # a long stretch of contiguous rows in narrow strips, so that memory streams while it computes. It
-# checks the readings' limits itself, and gives NaN for every row that is anything but plain: the
+# checks the readings' limits itself, and gives NaN as the first output of any row that is not plain: the
 # careful pass then runs the full kernel on that row. The error bounds are those of the full kernels.
 
 cdef inline const double* strip_of(Block* b, Name name, Py_ssize_t strip) noexcept nogil:
@@ -167,63 +167,145 @@ cdef inline bint usual_1980(Block* b, Parameters* p) noexcept nogil:
     )
 
 
-cdef bint ctl_express(Block* b, Parameters* p) noexcept nogil:
-    cdef Py_ssize_t strip, i
-    cdef Hydrocarbon* h = &p.hydrocarbon
-    cdef const double* t
-    cdef const double* density
-    cdef Out ctl
+cdef inline bint usual_ctl(Block* b, Parameters* p) noexcept nogil:
+    return (
+        usual_1980(b, p) and not p.at[<int>CTL].least
+        and p.at[<int>ALPHA].active and p.at[<int>T_STEP].active and p.at[<int>DENSITY_STEP].active
+    )
+
+
+cdef void ctl_strip(const double* t, const double* density, const Parameters* p, Out ctl) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef const Hydrocarbon* h = &p.hydrocarbon
     cdef Groups groups = h.groups
     cdef Rounding r = p.at[<int>CTL], alpha = p.at[<int>ALPHA], t_step = p.at[<int>T_STEP], step = p.at[<int>DENSITY_STEP]
     cdef Range densities = h.densities, printed = Range(h.printed_from, h.printed_to[0])
     cdef double own_base = h.table_base, curvature = h.curvature
     cdef Rows x, rise
-    if not (usual_1980(b, p) and alpha.active and t_step.active and step.active) or r.least:
+    for i in range(STRIP):
+        rise[i] = at_step(t[i], t_step) - own_base if inside(t[i], printed) else NAN
+    for i in range(STRIP):
+        x[i] = at_step(density[i], step) if inside(density[i], densities) else NAN
+    for i in range(STRIP):
+        x[i] = rounded(alpha_of(1 / x[i], coefficients(x[i], groups)), ERROR_1980, alpha) * rise[i]
+    for i in range(STRIP):
+        ctl[i] = rounded(ctl_15(x[i], curvature), ERROR_1980, r)
+
+
+cdef bint ctl_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t strip
+    if not usual_ctl(b, p):
         return False
     for strip in range(b.n // STRIP):
-        t = strip_of(b, T, strip)
-        for i in range(STRIP):
-            rise[i] = at_step(t[i], t_step)
-            rise[i] = rise[i] - own_base if inside(rise[i], printed) else NAN
-        density = strip_of(b, DENSITY, strip)
-        for i in range(STRIP):
-            x[i] = at_step(density[i], step) if inside(density[i], densities) else NAN
-        for i in range(STRIP):
-            x[i] = rounded(alpha_of(1 / x[i], coefficients(x[i], groups)), ERROR_1980, alpha) * rise[i]
-        ctl = strip_for(b, CTL, strip)
-        for i in range(STRIP):
-            ctl[i] = rounded(ctl_15(x[i], curvature), ERROR_1980, r)
+        ctl_strip(strip_of(b, T, strip), strip_of(b, DENSITY, strip), p, strip_for(b, CTL, strip))
     return True
 
 
-cdef bint cpl_express(Block* b, Parameters* p) noexcept nogil:
+cdef inline bint usual_cpl(Block* b, Parameters* p) noexcept nogil:
+    return (
+        usual_1980(b, p) and b.fixed[<int>PE] and b.grid[<int>PE][0] != 0 and p.at[<int>COMPRESSIBILITY].active
+        and not (p.at[<int>COMPRESSIBILITY_T_STEP].active or p.at[<int>COMPRESSIBILITY_DENSITY_STEP].active)
+    )
+
+
+cdef void cpl_strip(Block* b, Py_ssize_t strip, const double* t, const double* density, const Parameters* p, Out cpl) noexcept nogil:
     """The exponential is under 5, and the compression under 0.05."""
-    cdef Py_ssize_t strip, i
-    cdef Hydrocarbon* h = &p.hydrocarbon
-    cdef const double* t
-    cdef const double* pressure
-    cdef const double* density
-    cdef Out cpl
+    cdef Py_ssize_t i
+    cdef const Hydrocarbon* h = &p.hydrocarbon
     cdef Rounding r = p.at[<int>CPL], f = p.at[<int>COMPRESSIBILITY]
     cdef double pe = max(b.x[<int>PE][0], 0.0), f0 = h.f[0], f1 = h.f[1], f2 = 1e6 * h.f[2], f3 = 1e6 * h.f[3]
     cdef double y, per_step = 1e-6 * f.step, f_margin = 0.5 - ERROR_1980 * 5 * f.scale, margin = 0.5 - 8 * U * r.scale
     cdef Range temperatures = h.f_temperatures, densities = h.f_densities, pressures = Range(pe, h.f_pressures.high)
     cdef Rows x
-    if not (usual_1980(b, p) and b.fixed[<int>PE] and b.grid[<int>PE][0] and f.active):
+    for i in range(STRIP):
+        y = f0 + f1 * t[i] + (f2 + f3 * t[i]) / (density[i] * density[i])
+        x[i] = y if inside(t[i], temperatures) & inside(density[i], densities) else NAN
+    for i in range(STRIP):
+        x[i] = exponential(x[i]) * f.scale
+    cdef const double* pressure = strip_of(b, P, strip)
+    for i in range(STRIP):
+        y = r.scale / (1 - (pressure[i] - pe) * per_step * nearest(x[i]))
+        cpl[i] = steps_as_double(nearest(y), r) if (
+            inside(pressure[i], pressures) & clear_of_a_half(x[i], f_margin) & clear_of_a_half(y, margin)
+        ) else NAN
+
+
+cdef bint cpl_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t strip
+    if not usual_cpl(b, p):
         return False
-    if p.at[<int>COMPRESSIBILITY_T_STEP].active or p.at[<int>COMPRESSIBILITY_DENSITY_STEP].active:
+    for strip in range(b.n // STRIP):
+        cpl_strip(b, strip, strip_of(b, T, strip), strip_of(b, DENSITY, strip), p, strip_for(b, CPL, strip))
+    return True
+
+
+cdef bint usual_ticket(Block* b, Parameters* p) noexcept nogil:
+    """Every factor but MF is rounded to the decimals of the CCF, which is built as ISO 4267-2 5.1.6 says."""
+    cdef int place
+    cdef int[FACTOR_COUNT] rounded_alike = [CTL, CPL, CSW, CCF, NET_CCF, CCF_BEFORE_CTL]
+    cdef Rounding* r
+    for place in range(FACTOR_COUNT):
+        r = &p.at[rounded_alike[place]]
+        if p.ccf_order[place] != place or not r.carried or r.power != p.at[<int>CCF].power:
+            return False
+    return (
+        b.x[<int>IV] != NULL and b.x[<int>SUPPLIED_CTL] == NULL and b.x[<int>SUPPLIED_CPL] == NULL
+        and usual_ctl(b, p) and usual_cpl(b, p)
+    )
+
+
+cdef void volume_strip(const double* iv, const double* factor, Rounding r, Out volume) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(STRIP if r.least else 0):
+        volume[i] = rounded_to_figures(iv[i] * factor[i], 5 * U, r)
+    for i in range(0 if r.least else STRIP):
+        volume[i] = rounded(iv[i] * factor[i], 6 * U, r)
+
+
+cdef bint ticket_express(Block* b, Parameters* p) noexcept nogil:
+    cdef Py_ssize_t strip, i
+    cdef const double* t
+    cdef const double* density
+    cdef const double* x
+    cdef const double* mf
+    cdef double* out
+    cdef Rows ctl, cpl, gross, net
+    cdef Rows volumes[3]
+    cdef Rounding r = p.at[<int>CCF], csw = p.at[<int>CSW]
+    cdef Range factors = p.limits[<int>MF], shares = p.limits[<int>SW], indicated = p.limits[<int>IV]
+    cdef double product
+    if not usual_ticket(b, p):
         return False
     for strip in range(b.n // STRIP):
         t, density = strip_of(b, T, strip), strip_of(b, DENSITY, strip)
+        ctl_strip(t, density, p, ctl)
+        cpl_strip(b, strip, t, density, p, cpl)
+        mf = strip_of(b, MF, strip)
         for i in range(STRIP):
-            y = f0 + f1 * t[i] + (f2 + f3 * t[i]) / (density[i] * density[i])
-            x[i] = y if inside(t[i], temperatures) & inside(density[i], densities) else NAN
+            product = mf[i] * cpl[i] if inside(mf[i], factors) else NAN
+            product = rounded(product, 6 * U, r) if (cpl[i] != 1) & (ctl[i] != 1) else product
+            gross[i] = rounded(product * ctl[i], 8 * U, r)
+        x = strip_of(b, SW, strip)
         for i in range(STRIP):
-            x[i] = exponential(x[i]) * f.scale
-        pressure, cpl = strip_of(b, P, strip), strip_for(b, CPL, strip)
-        for i in range(STRIP):
-            y = r.scale / (1 - (pressure[i] - pe) * per_step * nearest(x[i]))
-            cpl[i] = steps_as_double(nearest(y), r) if (
-                inside(pressure[i], pressures) & clear_of_a_half(x[i], f_margin) & clear_of_a_half(y, margin)
-            ) else NAN
+            net[i] = rounded_csw(x[i], csw) if inside(x[i], shares) else NAN
+        for i in range(STRIP):  # MF is not rounded on its own
+            product = mf[i]
+            net[i] = rounded((product if (cpl[i] == 1) & (ctl[i] == 1) else gross[i]) * net[i], 6 * U, r)
+        hand_over(cpl, strip_for(b, CPL, strip))
+        x = strip_of(b, IV, strip)
+        volume_strip(x, gross, p.at[<int>GSV], volumes[0])
+        hand_over(gross, strip_for(b, CCF, strip))
+        hand_over(volumes[0], strip_for(b, GSV, strip))
+        volume_strip(x, net, p.at[<int>NSV], volumes[1])
+        hand_over(volumes[1], strip_for(b, NSV, strip))
+        volume_strip(x, mf, p.at[<int>TOTAL_VOLUME], volumes[2])
+        hand_over(volumes[2], strip_for(b, TOTAL_VOLUME, strip))
+        out = strip_for(b, CTL, strip)
+        for i in range(STRIP):  # the first output speaks for the row
+            product = in_doubt_with(ctl[i], volumes[0][i] + volumes[1][i] + volumes[2][i])
+            out[i] = product if inside(x[i], indicated) else NAN
     return True
+
+
+cdef inline void hand_over(const double* strip, Out output) noexcept nogil:
+    memcpy(output, strip, STRIP * sizeof(double))

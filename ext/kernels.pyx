@@ -47,7 +47,7 @@ cdef Functions functions_named(str name) except *:
     if name == "cpl": return Functions(cpl_kernel, cpl_express)
     if name == "base-density": return Functions(base_density_kernel, NULL)
     if name == "ccf": return Functions(ccf_kernel, ccf_express)
-    if name == "ticket": return Functions(ticket_kernel, NULL)
+    if name == "ticket": return Functions(ticket_kernel, ticket_express)
     if name == "meter-factor": return Functions(meter_factor_kernel, NULL)
     raise KeyError(name)
 

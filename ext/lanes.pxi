@@ -53,8 +53,11 @@ cdef void round_lanes(Block* b, const Lanes* v, Rounding r, Out shown, Out steps
     cdef Py_ssize_t i
     cdef double x, fine
     ask_more(b)
-    if r.least:
-        round_to_figures(b, v, r, shown, steps)
+    if r.least and b.careful:
+        settle_to_figures(b.n, v, r, shown, steps)
+    elif r.least:
+        for i in range(b.n):
+            shown[i] = rounded_to_figures(v.value[i], v.error[i], r)
     elif not b.careful:
         for i in range(b.n):
             shown[i] = rounded(v.value[i], v.error[i] + 2 * U, r)
@@ -67,46 +70,25 @@ cdef void round_lanes(Block* b, const Lanes* v, Rounding r, Out shown, Out steps
             fill(b.n, 1 / r.power, steps)
 
 
-cdef void round_to_figures(Block* b, const Lanes* v, Rounding r, Out shown, Out steps) noexcept nogil:
-    cdef Py_ssize_t i, n = b.n, large = 0
-    cdef Rows up, down, y
-    cdef double x, power, error, whole, most = 10 * r.least
+cdef void settle_to_figures(Py_ssize_t n, const Lanes* v, Rounding r, Out shown, Out steps) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef Rows up, down  # exact powers of ten, one of them 1, that bring each value into the decade of `least`
+    cdef double x, y, power, error, whole
     cdef bint sure
-    # Exact powers of ten, one of them 1, that bring each value between `least` and `most`.
-    for i in range(n):
-        x = v.value[i]
-        power = 1e8 if x < most * 1e-8 else 1
-        power = power * 1e4 if x * power < most * 1e-4 else power
-        power = power * 1e2 if x * power < most * 1e-2 else power
-        up[i] = power * 1e1 if x * power < r.least else power
-        y[i], down[i] = x * up[i], 1
-        large += x >= most
-    for i in range(n if large else 0):
-        x = v.value[i]
-        power = 1e8 if x >= 1e8 * r.least else 1
-        power = power * 1e4 if x >= power * (1e4 * r.least) else power
-        power = power * 1e2 if x >= power * (1e2 * r.least) else power
-        down[i] = power * 1e1 if x >= power * most else power
-        y[i] /= down[i]
-    # Beside a power of ten either decade gives the same result, if the error is small in the finer.
-    if not b.careful:
+    fill(n, 1, up)
+    fill(n, 1, down)
+    for power in (1e8, 1e4, 1e2, 1e1):
         for i in range(n):
-            error, whole = (v.error[i] + 2 * U) * y[i], nearest(y[i] + r.shift)
-            sure = (fabs(y[i] + r.shift - whole) + error < 0.5) & (error < 0.01) & spans(y[i], r)
-            shown[i] = whole * down[i] / up[i] if sure else NAN
-        return
+            x = v.value[i]
+            up[i] *= power if x * up[i] * power < 10 * r.least else 1
+            down[i] *= power if x >= down[i] * power * r.least else 1
     for i in range(n):
         x, error = v.value[i], v.error[i] + 2 * U
-        sure = 3 * error * x < min(v.grid[i], 0.1 * down[i] / up[i] * v.mesh[i])
-        whole = settled_steps(y[i], error * y[i], sure, 0, r)
-        sure = (error * y[i] < 0.01) & (spans(y[i], r) | (x == 0))
-        shown[i] = whole * down[i] / up[i] if sure else NAN
+        y, sure = x * up[i] / down[i], 3 * error * x < min(v.grid[i], 0.1 * down[i] / up[i] * v.mesh[i])
+        whole = settled_steps(y, error * y, sure, 0, r)
+        shown[i] = whole * down[i] / up[i] if in_the_decade(y, error * y, r) | (x == 0) else NAN
     for i in range(n if steps else 0):
         steps[i] = down[i] / up[i]
-
-
-cdef inline bint spans(double y, Rounding r) noexcept nogil:
-    return (y > r.least - 0.01) & (y < 10 * r.least + 0.01)
 
 
 cdef void round_and_carry(Block* b, Lanes* v, Rounding r, double* shown) noexcept nogil:

@@ -117,17 +117,20 @@ cdef void between_readings(Block* b, Lanes* iv, Out state) noexcept nogil:
         iv.value[i], iv.error[i], iv.grid[i], iv.mesh[i] = volume, 3 * U if on_grid else error / volume, grid, 1
 
 
-cdef void sediment_factor(Block* b, Rounding r, Lanes* csw) noexcept nogil:
+cdef inline double rounded_csw(double sw, Rounding r) noexcept nogil:
     """Its ties are so common that they are settled at once, as those of Cts are."""
+    cdef double lean = -beyond_decimals(sw, 1e6)
+    return settled(1 - 0.01 * sw, 6 * U, min(1e-8, boundary_grid(r)) - 0.01 * fabs(lean), lean, r)
+
+
+cdef void sediment_factor(Block* b, Rounding r, Lanes* csw) noexcept nogil:
     cdef Py_ssize_t i
     cdef const double* sw = b.x[<int>SW]
     cdef const double* sw_grid = b.grid[<int>SW]
     cdef Rows shown, steps
-    cdef double lean, fine = min(1e-8, boundary_grid(r))
     if r.carried:
         for i in range(b.n):
-            lean = -beyond_decimals(sw[i], 1e6)
-            shown[i] = settled(1 - 0.01 * sw[i], 6 * U, fine - 0.01 * fabs(lean), lean, r)
+            shown[i] = rounded_csw(sw[i], r)
         fill(b.n * b.careful, 1 / r.power, steps)
         carry(b, shown, steps, csw)
         return

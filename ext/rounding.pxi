@@ -34,6 +34,24 @@ cdef inline double rounded(double x, double error, Rounding r) noexcept nogil:
     return result if fabs(y - n) + error * y < 0.5 else NAN
 
 
+cdef inline double rounded_to_figures(double x, double error, Rounding r) noexcept nogil:
+    """As `rounded`, for up to 5 significant digits and steps from 1e-7 to 1e8; otherwise NaN."""
+    cdef double y = x * 1e7, units = 1  # of 1e-7 in a step; their product with 5 digits is exact
+    units, y = (1e8 if y >= 1e8 * r.least else 1), (y * 1e-8 if y >= 1e8 * r.least else y)
+    units, y = (units * 1e4 if y >= 1e4 * r.least else units), (y * 1e-4 if y >= 1e4 * r.least else y)
+    units, y = (units * 1e2 if y >= 1e2 * r.least else units), (y * 1e-2 if y >= 1e2 * r.least else y)
+    units, y = (units * 1e1 if y >= 1e1 * r.least else units), (y * 1e-1 if y >= 1e1 * r.least else y)
+    cdef double n = nearest(y + r.shift), margin = (error + 9 * U) * y
+    cdef double result = as_decimal(n * units, 1e7)
+    cdef bint sure = (fabs(y + r.shift - n) + margin < 0.5) & in_the_decade(y, margin, r) & (r.least <= 1e4)
+    return result if sure else NAN
+
+
+cdef inline bint in_the_decade(double y, double margin, Rounding r) noexcept nogil:
+    """Beside a power of ten either decade gives the same result, if the error is small in the finer."""
+    return (y > r.least - 0.01) & (y < 10 * r.least + 0.01) & (margin < 0.01)
+
+
 cdef inline double off_the_half(double half, double lean, Rounding r) noexcept nogil:
     return nearest(half + (r.nudge if lean == 0 else copysign(0.25, lean)))
 
@@ -61,12 +79,17 @@ cdef inline double boundary_grid(Rounding r) noexcept nogil:
     return 0.1 / r.power
 
 
+cdef inline double as_decimal(double n, double power) noexcept nogil:
+    """The double nearest to n/power, as in `steps_as_double`."""
+    cdef double step = 1 / power
+    if HAS_FMA:
+        return fma(n, step, n * (fma(-step, power, 1) / power))
+    return n / power
+
+
 cdef inline double beyond_decimals(double x, double power) noexcept nogil:
     """How far x is from the double of the nearest multiple of 1/power. The sign is that of the decimals."""
-    cdef double n = nearest(x * power), step = 1 / power
-    if HAS_FMA:
-        return x - fma(n, step, n * (fma(-step, power, 1) / power))
-    return x - n / power
+    return x - as_decimal(nearest(x * power), power)
 
 
 cdef inline double at_step(double x, Rounding r) noexcept nogil:

@@ -184,3 +184,20 @@ AWKWARD = {
 def test_awkward_cases(engines, name, inputs):
     key = next(key for key in inputs if key in ("t", "t1"))
     engines.assert_equal(name, {key: [inputs[key]]}, **{k: v for k, v in inputs.items() if k != key})
+
+
+@pytest.mark.parametrize(
+    "rules", [Rules(), Rules(ties="away", ticket_decimals=5, volume_digits=2), Rules(volume_digits="7sf")]
+)
+def test_the_express_ticket_on_awkward_rows(engines, rules):
+    """Factors of exactly 1, an MF with more decimals than the CCF, ties, refusals and volumes of every size."""
+    columns = {
+        k: np.array(v) for k, v in cases.columns("ticket", {}, "iv mf t p density sw", 20_000, 1).items()
+    }
+    columns["iv"] = np.round(columns["iv"] * 10.0 ** np.resize(np.arange(-8, 10), 20_000), 9)
+    columns["t"][::3], columns["p"][::2] = 15, 0
+    columns["density"] = np.round(columns["density"], 1)
+    strided = {key: np.repeat(values, 2)[::2] for key, values in columns.items()}
+    express, full = (engines.fast("ticket", **x, product="refined", rules=rules) for x in (columns, strided))
+    assert np.array_equal(express, full, equal_nan=True)
+    engines.assert_equal("ticket", {k: v[:36] for k, v in columns.items()}, product="refined", rules=rules)
