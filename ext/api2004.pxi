@@ -23,7 +23,9 @@ cdef void to_ipts_68(Py_ssize_t n, const double* t, Hydrocarbon h, Out t_68) noe
         t_68[i] = 1.8 * (t[i] - shift) + 32
 
 
-cdef void shift_density(Block* b, Hydrocarbon h, const double* r, Out inverse_square, Out alpha) noexcept nogil:
+cdef void shift_density(
+    Block* b, Hydrocarbon h, const double* r, Out inverse_square, Out alpha
+) noexcept nogil:
     """1/r*^2 and alpha at 60 F. The shift is under 1e-5, so short series stand for exp and two divisions."""
     cdef Py_ssize_t i
     cdef const double* liquid_alpha = b.x[<int>LIQUID_ALPHA]
@@ -132,7 +134,7 @@ cdef void describe_2004(Block* b, Parameters* p, bint for_cpl, Liquid* liquid) n
     cdef const double* base = b.x[<int>BASE]
     cdef const double* density = b.x[<int>DENSITY]
     cdef Rows r
-    cdef double given, found
+    cdef double given, found, at_sixty
     for i in range(n):
         others += outside(base[i], h.sixty_f)
     liquid.rebased = others != 0
@@ -150,13 +152,16 @@ cdef void describe_2004(Block* b, Parameters* p, bint for_cpl, Liquid* liquid) n
             for i in range(n):
                 given, found = density[i], liquid.state[i]
                 r[i] = r[i] if outside(base[i], h.sixty_f) else given
-                liquid.state[i] = found if outside(base[i], h.sixty_f) else flagged(0, outside(given, h.densities), REFUSED)
+                at_sixty = flagged(0, outside(given, h.densities), REFUSED)
+                liquid.state[i] = found if outside(base[i], h.sixty_f) else at_sixty
             shift_density(b, h, r, liquid.density, liquid.alpha)
     if others:
         find_ctl_at_base(b, h, liquid)
 
 
-cdef void ctl_2004(Block* b, Parameters* p, Liquid* liquid, const double* t, Lanes* ctl, Out state) noexcept nogil:
+cdef void ctl_2004(
+    Block* b, Parameters* p, Liquid* liquid, const double* t, Lanes* ctl, Out state
+) noexcept nogil:
     cdef Py_ssize_t i, n = b.n
     cdef Hydrocarbon h = p.hydrocarbon
     cdef const double* base = b.x[<int>BASE]

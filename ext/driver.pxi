@@ -219,7 +219,7 @@ cdef class Kernel:
         cdef Column* column
         cdef Py_ssize_t i
         cdef int j, name
-        cdef bint flagged = run.always
+        cdef bint direct, flagged = run.always
         b.n, b.careful = n, False
         for j in range(self.input_count):
             column, name = &run.inputs[j], self.inputs[j].name
@@ -231,7 +231,8 @@ cdef class Kernel:
                 b.x[name] = &column.gathered[0]
         for j in range(self.output_count):
             column = &run.outputs[j]
-            b.out[self.outputs[j]] = want_ahead(b, element(column, start)) if column.stride == sizeof(double) else &column.gathered[0]
+            direct = column.stride == sizeof(double)
+            b.out[self.outputs[j]] = want_ahead(b, element(column, start)) if direct else &column.gathered[0]
         for j in range(self.input_count):
             if run.inputs[j].data:
                 ask_more(b)

@@ -32,6 +32,7 @@ cdef bint water_density_express(Block* b, Parameters* p) noexcept nogil:
     cdef Py_ssize_t strip, i
     cdef const double* t
     cdef Out density
+    cdef bint plain
     cdef Rounding r = p.at[<int>DENSITY]
     cdef Rational f = in_steps(p.water.density, r)
     cdef Range limits = p.water.temperatures
@@ -42,11 +43,14 @@ cdef bint water_density_express(Block* b, Parameters* p) noexcept nogil:
         t, density = strip_of(b, T, strip), strip_for(b, DENSITY, strip)
         for i in range(STRIP):
             y = polynomial(t[i], f)
-            density[i] = steps_as_double(nearest(y), r) if clear_of_a_half(y, margin) & inside(t[i], limits) else NAN
+            plain = clear_of_a_half(y, margin) & inside(t[i], limits)
+            density[i] = steps_as_double(nearest(y), r) if plain else NAN
     return True
 
 
-cdef bint water_factor(Block* b, Parameters* p, Name output, double alpha1, double alpha2, double tsm, double tst) noexcept nogil:
+cdef bint water_factor(
+    Block* b, Parameters* p, Name output, double alpha1, double alpha2, double tsm, double tst
+) noexcept nogil:
     """The densities stay in whole steps, whose size cancels. Within the limits, the factor is under 1.25."""
     cdef Py_ssize_t strip, i
     cdef const double* t1
@@ -55,7 +59,8 @@ cdef bint water_factor(Block* b, Parameters* p, Name output, double alpha1, doub
     cdef Rounding r = p.at[<int>output], rho = p.at[<int>RHO1]
     cdef Rational f = in_steps(p.water.density, rho)
     cdef Range limits = p.limits[<int>T1]
-    cdef double measure = shell_factor(0, alpha1, tsm) * r.scale, rise = alpha1 * r.scale, tank = shell_factor(0, alpha2, tst)
+    cdef double measure = shell_factor(0, alpha1, tsm) * r.scale, rise = alpha1 * r.scale
+    cdef double tank = shell_factor(0, alpha2, tst)
     cdef double rho_margin = 0.5 - WATER_ERROR * 1000 * rho.scale, margin = 0.5 - CC_ERROR * 1.25 * r.scale
     cdef bint plain
     cdef Rows y
@@ -124,7 +129,8 @@ cdef bint cps_express(Block* b, Parameters* p) noexcept nogil:
     if not (b.fixed[<int>DIAMETER] and b.fixed[<int>WALL] and b.fixed[<int>MODULUS]):
         return False
     cdef double inverse = 1 / (b.x[<int>MODULUS][0] * b.x[<int>WALL][0]), slope = b.x[<int>DIAMETER][0] * inverse
-    cdef double gap = min(1e-2 * b.grid[<int>DIAMETER][0], boundary_grid(r) * b.grid[<int>MODULUS][0] * b.grid[<int>WALL][0])
+    cdef double stiffness_grid = b.grid[<int>MODULUS][0] * b.grid[<int>WALL][0]
+    cdef double gap = min(1e-2 * b.grid[<int>DIAMETER][0], boundary_grid(r) * stiffness_grid)
     cdef Range limits = Range(0, min(p.limits[<int>P].high, 0.1 / slope))  # a strain of 0.1 keeps the error to 5 U
     return along_a_line(b, Line(P, CPS, limits, 1, slope, 5 * U, 1e2, gap * inverse), r)
 
@@ -178,7 +184,8 @@ cdef void ctl_strip(const double* t, const double* density, const Parameters* p,
     cdef Py_ssize_t i
     cdef const Hydrocarbon* h = &p.hydrocarbon
     cdef Groups groups = h.groups
-    cdef Rounding r = p.at[<int>CTL], alpha = p.at[<int>ALPHA], t_step = p.at[<int>T_STEP], step = p.at[<int>DENSITY_STEP]
+    cdef Rounding r = p.at[<int>CTL], alpha = p.at[<int>ALPHA]
+    cdef Rounding t_step = p.at[<int>T_STEP], step = p.at[<int>DENSITY_STEP]
     cdef Range densities = h.densities, printed = Range(h.printed_from, h.printed_to[0])
     cdef double own_base = h.table_base, curvature = h.curvature
     cdef Rows x, rise
@@ -208,13 +215,16 @@ cdef inline bint usual_cpl(Block* b, Parameters* p) noexcept nogil:
     )
 
 
-cdef void cpl_strip(Block* b, Py_ssize_t strip, const double* t, const double* density, const Parameters* p, Out cpl) noexcept nogil:
+cdef void cpl_strip(
+    Block* b, Py_ssize_t strip, const double* t, const double* density, const Parameters* p, Out cpl
+) noexcept nogil:
     """The exponential is under 5, and the compression under 0.05."""
     cdef Py_ssize_t i
     cdef const Hydrocarbon* h = &p.hydrocarbon
     cdef Rounding r = p.at[<int>CPL], f = p.at[<int>COMPRESSIBILITY]
     cdef double pe = max(b.x[<int>PE][0], 0.0), f0 = h.f[0], f1 = h.f[1], f2 = 1e6 * h.f[2], f3 = 1e6 * h.f[3]
-    cdef double y, per_step = 1e-6 * f.step, f_margin = 0.5 - ERROR_1980 * 5 * f.scale, margin = 0.5 - 8 * U * r.scale
+    cdef double y, per_step = 1e-6 * f.step
+    cdef double f_margin = 0.5 - ERROR_1980 * 5 * f.scale, margin = 0.5 - 8 * U * r.scale
     cdef Range temperatures = h.f_temperatures, densities = h.f_densities, pressures = Range(pe, h.f_pressures.high)
     cdef Rows x
     for i in range(STRIP):

@@ -32,7 +32,9 @@ cdef void combine(Block* b, Parameters* p, Factors* factors, Lanes* ccf) noexcep
             extend(b, f, NULL, 0, ccf, counted)
 
 
-cdef void extend(Block* b, const Lanes* f, const double* stepped, double step, Lanes* ccf, Out counted) noexcept nogil:
+cdef void extend(
+    Block* b, const Lanes* f, const double* stepped, double step, Lanes* ccf, Out counted
+) noexcept nogil:
     cdef Py_ssize_t i
     cdef double x, error, instead
     cdef bint due, rounds = stepped != NULL
@@ -62,7 +64,9 @@ cdef void ccf_kernel(Block* b, Parameters* p) noexcept nogil:
     round_lanes(b, &ccf, p.at[<int>CCF], b.out[<int>CCF], NULL)
 
 
-cdef void liquid_factors(Block* b, Parameters* p, Liquid* liquid, Side side, Lanes* ctl, Lanes* cpl) noexcept nogil:
+cdef void liquid_factors(
+    Block* b, Parameters* p, Liquid* liquid, Side side, Lanes* ctl, Lanes* cpl
+) noexcept nogil:
     cdef Py_ssize_t i
     if b.x[<int>side.supplied_ctl]:
         supply(b, side.supplied_ctl, side.ctl, ctl)
@@ -166,7 +170,9 @@ cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
     standard_volume(b, p, &iv, &ccf, NSV)
 
 
-cdef void corrected_volume(Block* b, Parameters* p, Lanes* indicated, Lanes* ccf, Name name, Lanes* volume) noexcept nogil:
+cdef void corrected_volume(
+    Block* b, Parameters* p, Lanes* indicated, Lanes* ccf, Name name, Lanes* volume
+) noexcept nogil:
     cdef Py_ssize_t i
     multiply(b, indicated, ccf, volume)
     round_and_carry(b, volume, p.at[<int>name], NULL)

@@ -108,7 +108,9 @@ cdef const double* to_step(Py_ssize_t n, const double* x, Rounding r, Out space)
     return space
 
 
-cdef const double* to_rounded(Py_ssize_t n, const double* x, double error, Rounding r, Out space) noexcept nogil:
+cdef const double* to_rounded(
+    Py_ssize_t n, const double* x, double error, Rounding r, Out space
+) noexcept nogil:
     """Computed values, rounded if the rules go on with them so."""
     cdef Py_ssize_t i
     if not (r.active and r.carried):

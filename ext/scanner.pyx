@@ -36,7 +36,8 @@ def scan(bytes data not None, Py_ssize_t height, bytes separator not None, list 
     cdef bint regular
     if not 0 < width <= MAX_COLUMNS or not 0 < height <= size or text[size - 1] != b"\n":
         return None
-    buffers = [None if mark is None else PyByteArray_FromStringAndSize(NULL, height * sizeof(double)) for mark in marks]
+    room = height * sizeof(double)
+    buffers = [None if mark is None else PyByteArray_FromStringAndSize(NULL, room) for mark in marks]
     for j in range(width):
         columns[j] = Column(NULL, ord(marks[j] or b"\0"), 0, True)
         if buffers[j] is not None:
@@ -90,7 +91,7 @@ cdef inline const unsigned char* read_number(
             units, at = 10 * units + (at[0] - 48), at + 1
         decimals = at - start
     if at[0] == closing and 0 < digits + decimals <= MAX_DIGITS:
-        column.values[row] = (-<double><long long>units if negative else <double><long long>units) / POWERS[decimals]
+        column.values[row] = (-1.0 if negative else 1.0) * <long long>units / POWERS[decimals]
         column.decimals = max(column.decimals, <int>decimals)
     else:
         column.values[row], column.complete = NAN, False

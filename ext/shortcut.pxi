@@ -47,6 +47,7 @@ cdef class Form:
         """False if there is more to say than the results."""
         cdef unsigned char status
         cdef int j, careful
+        cdef double* grid
         for j in range(count):
             self.values[self.places[j]] = numbers[j]
         for careful in range(2):
@@ -54,7 +55,8 @@ cdef class Form:
             for j in range(self.kernel.input_count):
                 if not inside(self.values[j], self.kernel.limits(j)):
                     return False
-                self.kernel.present(&self.block, j, &self.values[j], &self.stepped[j], &self.grids[j] if careful else NULL)
+                grid = &self.grids[j] if careful else NULL
+                self.kernel.present(&self.block, j, &self.values[j], &self.stepped[j], grid)
             self.kernel.work(&self.block, &status)
             if status != DOUBT:
                 break
@@ -94,7 +96,8 @@ cdef class Shortcut:
             if len(self.forms) >= MAX_FORMS:
                 self.forms.clear()
             given = [<object>args[j] for j in range(positional + len(names))]
-            form = self.forms[parts] = self.find_form(tuple(given[:positional]), dict(zip(names, given[positional:])))
+            keywords = dict(zip(names, given[positional:]))
+            form = self.forms[parts] = self.find_form(tuple(given[:positional]), keywords)
         kept = self.last_parts, self.last_form  # so that nothing is freed, and no code runs, between the two
         self.last_parts, self.last_form = parts, form
         return form
@@ -124,8 +127,9 @@ cdef object call_shortcut(Shortcut self, PyObject** args, size_t flags, PyObject
             numbers[count], count, parts[j] = PyFloat_AS_DOUBLE(value), count + 1, <PyObject*>float
         elif value is None or type(value) is str:
             pass
-        elif j >= positional and names[j - positional] in self.settings and (type(value) is int or not PyNumber_Check(value)):
-            pass
+        elif j >= positional and names[j - positional] in self.settings:
+            if PyNumber_Check(value) and type(value) is not int:  # True and Decimal(1) would pass for 1
+                return PyObject_Vectorcall(self.general, args, flags, keywords)
         elif type(value) is int and -1e13 < value < 1e13:
             numbers[count], count, parts[j] = value, count + 1, <PyObject*>float
         else:

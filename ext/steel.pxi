@@ -10,9 +10,11 @@ cdef inline double shell_factor(double t, double coefficient, double reference) 
     return 1 + (t - reference) * coefficient
 
 
-cdef void round_cts(Block* b, Name temperature, Rounding r, Out cts) noexcept nogil:
+cdef void cts_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Py_ssize_t i
-    cdef const double* t = b.x[<int>temperature]
+    cdef Rounding r = p.at[<int>CTS]
+    cdef Out cts = b.out[<int>CTS]
+    cdef const double* t = b.x[<int>T]
     cdef const double* gamma = b.x[<int>GAMMA]
     cdef const double* base = b.x[<int>BASE]
     cdef const double* gamma_grid = b.grid[<int>GAMMA]
@@ -22,10 +24,6 @@ cdef void round_cts(Block* b, Name temperature, Rounding r, Out cts) noexcept no
         lean = beyond_decimals(t[i], 1e5)
         gap = min(min(1e-5, base_grid[i]) * gamma_grid[i], fine) - fabs(lean) * gamma[i]
         cts[i] = settled(shell_factor(t[i], gamma[i], base[i]), CTS_ERROR, gap, lean, r)
-
-
-cdef void cts_kernel(Block* b, Parameters* p) noexcept nogil:
-    round_cts(b, T, p.at[<int>CTS], b.out[<int>CTS])
 
 
 cdef void round_cps(Block* b, Name pressure, Range limits, Rounding r, Out cps, Out state) noexcept nogil:
@@ -74,7 +72,8 @@ cdef void shell_lanes(Block* b, Name temperature, Name expansion, Lanes* v) noex
     cdef const double* base_grid = b.grid[<int>BASE]
     inexact(b, 2 * CTS_ERROR, v)
     for i in range(b.n):
-        v.value[i] = one_only_if_exact(shell_factor(t[i], coefficient[i], base[i]), (t[i] - base[i]) * coefficient[i])
+        v.value[i] = shell_factor(t[i], coefficient[i], base[i])
+        v.value[i] = one_only_if_exact(v.value[i], (t[i] - base[i]) * coefficient[i])
         v.grid[i] = min(min(t_grid[i], base_grid[i]) * coefficient_grid[i], 1.0)
 
 

@@ -27,7 +27,9 @@ cdef void water_densities(Py_ssize_t n, const double* t, Parameters* p, Rounding
             rho[i] = rounded(polynomial(t[i], f), WATER_ERROR, r)
 
 
-cdef void table_a1_densities(Py_ssize_t n, const double* t, Parameters* p, Rounding r, Out rho) noexcept nogil:
+cdef void table_a1_densities(
+    Py_ssize_t n, const double* t, Parameters* p, Rounding r, Out rho
+) noexcept nogil:
     cdef Py_ssize_t i
     cdef Rounding cell = p.at[<int>TABLE_CELL]
     cdef Water water = p.water

@@ -3,7 +3,6 @@
 import dataclasses
 import difflib
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from meterproof.errors import InputError
 from meterproof.exact.decimals import quoted
 from meterproof.exact.rounding import Mode
+from meterproof.tomlfile import read_toml
 
 FORMAT_VERSION = 1
 FACTORS = ("mf", "cts", "cps", "cpl", "ctl", "csw")  # in the order of ISO 4267-2 5.1.6
@@ -305,21 +305,6 @@ def described(rules: Rules) -> str:
         f"{name}={spelled(value)}" for name, value in differences(rules, PRESETS[preset]).items()
     )
     return f"{preset} with {changes}" if changes else preset
-
-
-def read_toml(path: Path, newest: int) -> dict[str, Any]:
-    """A rules or job file, less its `format_version`. Floats stay text, so that they keep their digits."""
-    try:
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        content = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not TOML in UTF-8: {error}") from None
-    if (version := content.pop("format_version", 1)) not in range(1, newest + 1):
-        raise InputError(f"{path} has format_version {quoted(version)}; this release reads up to {newest}")
-    return content
 
 
 CHOICES: Mapping[str, Choice] = {

@@ -20,7 +20,7 @@ class Engines:
     def each_instruction_set(self):
         for name in builds.AVAILABLE:
             self._monkeypatch.setattr(plan, "kernels", builds.build(name))
-            plan._plan.cache_clear()
+            plan.cached_plan.cache_clear()
             yield name
 
     def oracle(self, name, **given):
@@ -63,7 +63,7 @@ def engines(monkeypatch):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MeterproofWarning)
         yield Engines(monkeypatch)
-    plan._plan.cache_clear()
+    plan.cached_plan.cache_clear()
 
 
 @pytest.fixture
@@ -73,5 +73,5 @@ def without_oracle(monkeypatch):
     def refuse(calculation, given, *_):
         pytest.fail(f"{calculation.name} asked the oracle about {given}")
 
-    plan._plan.cache_clear()
+    plan.cached_plan.cache_clear()
     monkeypatch.setattr(plan, "evaluate", refuse)

@@ -190,7 +190,7 @@ def test_awkward_cases(engines, name, inputs):
     "rules", [Rules(), Rules(ties="away", ticket_decimals=5, volume_digits=2), Rules(volume_digits="7sf")]
 )
 def test_the_express_ticket_on_awkward_rows(engines, rules):
-    """Factors of exactly 1, an MF with more decimals than the CCF, ties, refusals and volumes of every size."""
+    """Factors of exactly 1, an MF with more decimals than the CCF, ties, refusals, volumes of any size."""
     columns = {
         k: np.array(v) for k, v in cases.columns("ticket", {}, "iv mf t p density sw", 20_000, 1).items()
     }

@@ -97,9 +97,7 @@ def _compute(name: str, /, **options: Any) -> int:
         options["claimed"],
         options["price"],
         evidence.particulars(options),
-        {
-            key: Path(options[key]).name for key in files
-        },  # with no folder, so that a digest is the same anywhere
+        {key: Path(options[key]).name for key in files},  # no folder, so a digest is the same anywhere
     )
     with streams.progress("tracing the claim") as progress:
         dossier = gather(Job(name, job.options, files, job.rules, job.decimals), request, progress)

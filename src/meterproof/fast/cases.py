@@ -15,7 +15,7 @@ from meterproof.exact.rounding import Rounding
 from meterproof.exact.units import Unit
 from meterproof.fast import engine
 from meterproof.fast.operands import Doubles, Operand, unit_or_none
-from meterproof.fast.plan import Plan, plan_for
+from meterproof.fast.plan import Plan, cached_plan
 from meterproof.inputs import LITRE, Input
 from meterproof.rules import Rules
 
@@ -135,7 +135,9 @@ class Cases:
         return {item.name: found[item.name] for item in self.calculation.inputs if item.name in found}
 
     def plan(self, rules: Rules, overrides: Mapping[str, int] = {}) -> Plan:
-        return plan_for(self.calculation, {**self.columns, **self.words}, rules, overrides)[0]
+        return cached_plan(
+            self.calculation, rules, tuple(self.words.items()), tuple(self.columns), tuple(overrides.items())
+        )
 
     def doubles(self, plan: Plan) -> dict[str, Doubles]:
         first_volume = next((item for item in plan.inputs if item.names_volume), None)

@@ -36,9 +36,9 @@ class Plan:
         numbers: tuple[str, ...],
         overrides: Mapping[str, int],
     ):
+        values, words, self.outputs = calculation.bind({**dict.fromkeys(numbers, 0), **words}, rules)
         self.calculation, self.rules, self.words, self.overrides = calculation, rules, words, overrides
-        self.inputs = tuple(map(calculation.input, numbers))
-        self.outputs = calculation.bind({**dict.fromkeys(numbers, 0), **words}, rules).outputs
+        self.inputs = tuple(calculation.input(name) for name in values if name not in words)
         self.roundings = roundings = Roundings(rules, calculation.level, overrides)
         declared = [
             {
@@ -85,12 +85,12 @@ def plan_for(
     """The plan for these inputs, and their values in its order, defaults included."""
     values, words, _ = calculation.bind(given, rules)
     numbers = tuple(name for name in values if name not in words)
-    plan = _plan(calculation, rules, tuple(words.items()), numbers, tuple(overrides.items()))
+    plan = cached_plan(calculation, rules, tuple(words.items()), numbers, tuple(overrides.items()))
     return plan, [values[name] for name in numbers]
 
 
 @lru_cache(maxsize=1024)
-def _plan(
+def cached_plan(
     calculation: Calculation,
     rules: Rules,
     words: tuple[tuple[str, str], ...],

@@ -1,12 +1,12 @@
 """Hydrocarbons by API MPMS 11.1-2004 (ASTM D1250-04). Nothing intermediate is rounded."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
-from meterproof import constants, readings
+from meterproof import constants
 from meterproof.constants import CURVATURE, DELTA_60
 from meterproof.errors import RangeError
 from meterproof.exact.real import Real
+from meterproof.oracle.hydrocarbon import Hydrocarbon
 from meterproof.worksheet import Source, Worksheet
 
 API = Source("API MPMS 11.1-2004", "confirmed")
@@ -33,16 +33,7 @@ def scaled_compressibility(shifted_density: Real, t_68: Real) -> Real:
     return (a + b * t_68 + (c + d * t_68) / shifted_density**2).exp()
 
 
-@dataclass
-class Hydrocarbon:
-    """A product of known `density` at `base`. Only a special product can do without the density."""
-
-    sheet: Worksheet
-    product: str
-    density: Real | None
-    liquid_alpha: Real | None
-    base: Real
-
+class Api2004(Hydrocarbon):
     def ctl(self, t: Real) -> tuple[Real, Source]:
         constants.TEMPERATURES_2004.require(t)
         alpha_60 = self._special_alpha if self.liquid_alpha is not None else self._at_60[1]
@@ -67,10 +58,6 @@ class Hydrocarbon:
         if self.base in constants.SIXTY_F:
             return density_60, API
         return density_60 * self._k(self._shift(self.sheet, density_60)[1]), self._base_source
-
-    @cached_property
-    def _table(self) -> constants.Product:
-        return readings.product(self.sheet.rules, self.product)
 
     @cached_property
     def _special_alpha(self) -> Real:

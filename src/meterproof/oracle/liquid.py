@@ -4,7 +4,9 @@ from meterproof import constants, readings
 from meterproof.errors import RangeError
 from meterproof.exact.real import Real
 from meterproof.inputs import Case
-from meterproof.oracle import api2004, tables1980, water
+from meterproof.oracle import water
+from meterproof.oracle.api2004 import Api2004
+from meterproof.oracle.tables1980 import Tables1980
 from meterproof.worksheet import Source, Worksheet
 
 CPL = Source("ISO 4267-2 5.4.1, equation 7")
@@ -21,8 +23,8 @@ class Liquid:
         self.is_water = case.words.get("product") == "water"
         if "liquid_alpha" in case:
             readings.liquid_alphas(sheet.rules).require(case["liquid_alpha"])
-        method = api2004 if sheet.rules.edition == "2004" else tables1980
-        self.hydrocarbon: api2004.Hydrocarbon | tables1980.Hydrocarbon = method.Hydrocarbon(
+        method = Api2004 if sheet.rules.edition == "2004" else Tables1980
+        self.hydrocarbon = method(
             sheet, case.words.get("product", ""), case.get("density"), case.get("liquid_alpha"), case["base"]
         )
 

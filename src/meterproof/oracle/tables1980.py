@@ -1,14 +1,14 @@
 """Hydrocarbons by the 1980 tables 53 and 54 (ISO 91-1, ISO 91-2) and by ISO 9770."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
-from meterproof import constants, readings
+from meterproof import constants
 from meterproof.constants import TABLE_BASE, Group
 from meterproof.errors import RangeError
 from meterproof.exact.limits import Limits
 from meterproof.exact.real import Real
-from meterproof.worksheet import Source, Worksheet
+from meterproof.oracle.hydrocarbon import Hydrocarbon
+from meterproof.worksheet import Source
 
 DENSITY_STEP = Source("ISO 91-1", "agreed")
 T_STEP = Source("ISO 91-1", "one source")
@@ -33,16 +33,7 @@ def compressibility_exponential(density: Real, t: Real) -> Real:
     return (a + b * t + c / s**2 + d * t / s**2).exp()
 
 
-@dataclass
-class Hydrocarbon:
-    """A product of known `density` at `base`. Only a special product can do without the density."""
-
-    sheet: Worksheet
-    product: str
-    density: Real | None
-    liquid_alpha: Real | None
-    base: Real
-
+class Tables1980(Hydrocarbon):
     def ctl(self, t: Real) -> tuple[Real, Source]:
         constants.TEMPERATURES_1980.require(t)
         t = self.sheet.stepped(t, T_STEP, "t_step")
@@ -87,10 +78,6 @@ class Hydrocarbon:
         if self._base == TABLE_BASE:
             return density, TABLE_53
         return density * ctl_15(self._unrounded_alpha(self._group(density), density), self._base), TABLE_53
-
-    @cached_property
-    def _table(self) -> constants.Product:
-        return readings.product(self.sheet.rules, self.product)
 
     @cached_property
     def _base(self) -> Real:

@@ -1,0 +1,36 @@
+"""What each edition of the petroleum tables provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+from meterproof import constants, readings
+from meterproof.exact.real import Real
+from meterproof.worksheet import Source, Worksheet
+
+
+@dataclass
+class Hydrocarbon(ABC):
+    """A product of known `density` at `base`. Only a special product can do without the density."""
+
+    sheet: Worksheet
+    product: str
+    density: Real | None
+    liquid_alpha: Real | None
+    base: Real
+
+    @abstractmethod
+    def ctl(self, t: Real) -> tuple[Real, Source]:
+        """Unrounded."""
+
+    @abstractmethod
+    def compressibility(self, t: Real, p: Real, pe: Real, symbol: str) -> Real | None:
+        """F per kPa, or None if Cpl is 1 without it."""
+
+    @abstractmethod
+    def base_density(self, observed: Real, t: Real, p: Real) -> tuple[Real, Source]:
+        """Unrounded."""
+
+    @cached_property
+    def _table(self) -> constants.Product:
+        return readings.product(self.sheet.rules, self.product)
