@@ -84,7 +84,7 @@ cdef struct Parameters:
     Hydrocarbon hydrocarbon
     Range cps
     int ccf_order[FACTOR_COUNT]
-    bint is_water, edition_2004, by_hydrometer, refuse_below_pe
+    bint is_water, edition_2004, by_hydrometer, refuse_below_pe, net_from_gsv
     bint faulty  # the rules imitate a faulty device, as the express loops cannot
 
 cdef struct Block:

@@ -260,7 +260,7 @@ cdef bint usual_ticket(Block* b, Parameters* p) noexcept nogil:
             return False
     return (
         b.x[<int>IV] != NULL and b.x[<int>SUPPLIED_CTL] == NULL and b.x[<int>SUPPLIED_CPL] == NULL
-        and usual_ctl(b, p) and usual_cpl(b, p)
+        and not p.net_from_gsv and usual_ctl(b, p) and usual_cpl(b, p)
     )
 
 

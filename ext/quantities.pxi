@@ -151,7 +151,7 @@ cdef void standard_volume(Block* b, Parameters* p, Lanes* iv, Lanes* factor, Nam
 
 cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
     cdef Liquid liquid
-    cdef Lanes iv, mf, ctl, cpl, csw, ccf
+    cdef Lanes iv, mf, ctl, cpl, csw, ccf, gsv
     cdef Factors factors
     describe(b, p, b.x[<int>SUPPLIED_CTL] == NULL, b.x[<int>SUPPLIED_CPL] == NULL, &liquid)
     liquid_factors(b, p, &liquid, Side(T, P, SUPPLIED_CTL, SUPPLIED_CPL, CTL, CPL), &ctl, &cpl)
@@ -161,7 +161,12 @@ cdef void ticket_kernel(Block* b, Parameters* p) noexcept nogil:
     factors.of[:] = [&mf, NULL, NULL, &cpl, &ctl, NULL]
     combine(b, p, &factors, &ccf)
     round_and_carry(b, &ccf, p.at[<int>CCF], b.out[<int>CCF])
-    standard_volume(b, p, &iv, &ccf, GSV)
+    multiply(b, &iv, &ccf, &gsv)
+    round_and_carry(b, &gsv, p.at[<int>GSV], b.out[<int>GSV])
+    if p.net_from_gsv:
+        sediment_factor(b, p.at[<int>CSW], &csw)
+        standard_volume(b, p, &gsv, &csw, NSV)
+        return
     if any_unlike(b.n, b.x[<int>SW], 0):
         sediment_factor(b, p.at[<int>CSW], &csw)
         factors.of[<int>CSW - <int>MF] = &csw

@@ -198,3 +198,17 @@ def test_a_column_of_gravities_at_a_base_of_15_warns(cli, tmp_path, command):
     assert (
         "usually stated at 60 F" not in cli(command, "ctl", path, "--product", "crude", "--base", "60F").out
     )
+
+
+def test_net_volume_from_the_gross(cli):
+    ticket = "--iv 47083 --mf 1.0012 --t 31.5 --p 450 --density 868.4 --product crude --sw 0.15 --format json"
+    results = cli("calc", "ticket", *ticket.split(), "--set", "net_volume=from-gsv").json["results"]
+    assert (results["gsv"], results["nsv"]) == ("46518", "46448")  # 46,518 x 0.9985 = 46,448.2
+
+
+def test_a_log_in_unstated_units_is_not_simply_blamed_on_the_device(cli, tmp_path):
+    (path := tmp_path / "log.csv").write_text("Avg Temp (degF),Gravity,VCF\n60,35,1.0000\n")
+    options = ("verify", "ctl", path, "--product", "crude", "--base", "60F")
+    assert "check the columns' units" in cli(*options, "--column", "density=Gravity").out
+    path.write_text(path.read_text().replace("Gravity", "API @ 60F"))
+    assert cli(*options).status == 0

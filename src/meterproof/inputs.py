@@ -55,6 +55,8 @@ class Input:
     def word(self, given: object) -> str:
         if not self.words:
             return str(given).strip()
+        if not isinstance(given, str) and isinstance(given, Iterable):
+            raise InputError(f"{self.name} is one word for the whole call: call once for each of its values")
         word = _word(given)
         if word not in self.words:
             raise InputError(f"{self.name} = {quoted(given)} is not one of: {', '.join(self.words)}")

@@ -179,6 +179,13 @@ class Rules:
         ",".join(FACTORS), Kind("the six, in any order", _order), "order of the factors", "ISO 4267-2 5.1.6"
     )
 
+    net_volume: str = _choice(
+        "own-ccf",
+        _one_of("own-ccf", "from-gsv"),
+        "from-gsv multiplies the rounded gross volume by Csw, as many devices do",
+        "ISO 4267-2 5.1.6",
+    )
+
     # Water draw
     fill_rounding: str = _choice(
         "resolution",

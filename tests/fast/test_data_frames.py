@@ -53,3 +53,8 @@ def test_dask_on_a_local_cluster():
     with LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster, Client(cluster):
         found = da.map_blocks(fast.cts, da.from_array(t, 500), gamma=33e-6, threads=1, dtype=float).compute()
     assert found.tolist() == [float(referee.cts(repr(x), "33e-6")) for x in t.tolist()]
+
+
+def test_results_go_into_a_data_frame():
+    results = fast.ticket([1000, 2000], 1, 15, 0, 850, "crude")
+    assert pd.DataFrame(results).gsv.tolist() == pl.DataFrame(results)["gsv"].to_list() == [1000, 2000]

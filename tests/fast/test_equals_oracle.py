@@ -17,6 +17,7 @@ CHOICES = {
     "table-a1": Rules(water_source="table-a1", round_ctdw_in_cc=True, air_saturated_decimals=4),
     "table-1": Rules(hierarchy="prover", round_readings=True, ccf_order="csw,ctl,cpl,cps,cts,mf"),
     "steps": Rules(compressibility_density_step=2, compressibility_t_step="0.25", ctl_digits="5sf"),
+    "net": Rules(net_volume="from-gsv"),
     "tanaka": Rules(water_equation="tanaka", water_compressibility="kell", round_factors=False),
     "us": Rules(water_equation="wagenbreth-blanke", ccf_rounding="once", volume_digits=2, proving_decimals=5),
 }

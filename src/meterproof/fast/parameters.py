@@ -70,6 +70,7 @@ def parameters(
         "edition_2004": rules.edition == "2004",
         "by_hydrometer": words.get("instrument") == "glass-hydrometer",
         "refuse_below_pe": rules.below_vapour_pressure == "refuse",
+        "net_from_gsv": rules.net_volume == "from-gsv",
         "faulty": bool(rules._faults or rules._slack or "cut" in dict(rules._modes).values()),
     }
 

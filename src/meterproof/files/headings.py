@@ -14,6 +14,7 @@ MAX_HEADING = 200  # characters; anything longer is prose
 # "Gross" and "net" alone are left out: they differ by vendor.
 _BASE_DENSITY = "base dens, standard dens, reference dens, dens 15, dens 15 c, rho 15, d15"
 _GRAVITY = "api, api gravity, gravity api, deg api"
+_GRAVITY_60 = "api 60, api 60 f, api gravity 60, api gravity 60 f"
 _RELATIVE = "relative dens, rel dens, specific gravity, rd, sg"
 SPELLINGS = {
     "t": "temp, observed temp, obs temp, line temp, liquid temp, water temp, product temp, measure temp",
@@ -27,7 +28,7 @@ SPELLINGS = {
     "diameter": "inside diameter, internal diameter, inner diameter",
     "wall": "wall thickness",
     "modulus": "elastic modulus, modulus of elasticity, youngs modulus",
-    "density": f"dens, rho, water dens, {_BASE_DENSITY}, {_GRAVITY}, {_RELATIVE}",
+    "density": f"dens, rho, water dens, {_BASE_DENSITY}, {_GRAVITY}, {_GRAVITY_60}, {_RELATIVE}",
     "observed_density": f"observed dens, obs dens, dens obs, dens, rho, {_GRAVITY}, {_RELATIVE}",
     "base_density": _BASE_DENSITY,
     "product": "product group, product type, commodity, commodity group",
@@ -72,7 +73,8 @@ SPELLINGS = {
     "day": "date",
     "id": "case, case id",
 }
-_SHORT = {"temperature": "temp", "pressure": "press", "density": "dens", "volume": "vol", "at": ""}
+_SHORT = {"temperature": "temp", "pressure": "press", "density": "dens", "volume": "vol"}
+_SHORT |= dict.fromkeys(("at", "avg", "average"), "")
 _QUANTITIES = [value for value in vars(units).values() if isinstance(value, Quantity)]
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]|\{.*\}")
 
@@ -100,7 +102,9 @@ def fold(text: str) -> str:
 
 
 _IMPLIED = {
-    fold(word): unit for unit, words in (("API", _GRAVITY), ("RD", _RELATIVE)) for word in words.split(",")
+    fold(word): unit
+    for unit, words in (("API", f"{_GRAVITY}, {_GRAVITY_60}"), ("RD", _RELATIVE))
+    for word in words.split(",")
 }
 
 

@@ -262,6 +262,7 @@ def _tables(rules: Rules) -> Iterator[Hypothesis]:
 def _chain(rules: Rules) -> Iterator[Hypothesis]:
     yield _choice("ccf-rounded-once", ccf_rounding="once")
     yield _choice("other-reading", ccf_rounding="each-step")
+    yield _choice("other-reading", net_volume="from-gsv" if rules.net_volume == "own-ccf" else "own-ccf")
     orders = (
         "csw,ctl,cpl,cps,cts,mf",
         "mf,cts,cps,ctl,cpl,csw",

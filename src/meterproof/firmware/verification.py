@@ -18,6 +18,7 @@ from meterproof.firmware.sampling import Sampler
 from meterproof.firmware.suspects import Suspects
 from meterproof.firmware.tally import Tally
 from meterproof.firmware.verdict import Mismatch, Status, Verdict
+from meterproof.roundings import Roundings
 from meterproof.rules import described
 
 Write = Callable[[Sequence[Mismatch]], None]
@@ -127,6 +128,12 @@ class Verification:
         verdict.diagnoses = self._suspects.diagnoses()
         verdict.notes += [f"Warning: {warning}" for warning in log.warnings()]
         verdict.points = [point for sample in self._sampler.samples for point in sample.points(log.rules)]
+        own, finer = Roundings(log.rules, log.calculation.level), []
+        if verdict.counts[Status.FAILED] == verdict.rows and not verdict.first_wrong:
+            verdict.notes.append(
+                "The standard excludes the inputs of every row, so check the columns' units before you blame"
+                ' the device: --column "density=HEADING (API)" states one.'
+            )
         for output in self._outputs:
             name, has_unit = output.name, log.table.columns[output.name].unit
             if name not in verdict.decimals:
@@ -136,4 +143,12 @@ class Verification:
                     f"{name} shows {self._decimals[name]} decimals, fewer than the standard ever gives it, so"
                     " zeros are taken to follow. If the device prints no more, give a --tolerance."
                 )
+            elif not (verdict.passed or output.unit):
+                rounding = output.rounding(own, {})
+                finer += [name] * (verdict.decimals[name] > (rounding.figures or rounding.decimals))
+        if finer:
+            verdict.notes.append(
+                f"The log has more decimals than the rules in {', '.join(finer)}, so either rounding is"
+                " accepted. If the device also computes with more, set them: see `meterproof rules`."
+            )
         return verdict

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from meterproof.catalogue import CATALOGUE
-from meterproof.errors import MeterproofWarning
+from meterproof.errors import InputError, MeterproofWarning
 from meterproof.oracle.engine import evaluate
 from meterproof.results import Results
 from meterproof.rules import Rules, with_ties
@@ -44,6 +44,8 @@ def _several(name: str, arguments: dict[str, Any], depth: int = 3) -> Results[De
     options = arguments.pop("options")
     for unknown in options.keys() - _Options.__annotations__.keys():
         raise TypeError(f"{name} has no input or option named {unknown!r}")
+    for key in [key for key, value in arguments.items() if hasattr(value, "ndim") and value.ndim]:
+        raise InputError(f"{key} has several values, but the oracle takes one case: use meterproof.fast")
     calculation = CATALOGUE[name]
     rules = with_ties(options.get("rules", "iso"), options.get("ties"))
     worked = evaluate(calculation, arguments, rules, calculation.overrides(options.get("decimals")))

@@ -77,8 +77,11 @@ def ticket(sheet: Worksheet, case: Case) -> list[Real]:
     gross = ccf(sheet, factors)
     gsv = sheet.step("gsv", iv * gross, _derived("3.9 and 5.1.6"), "volume")
     csw = sheet.step("csw", 1 - case["sw"] / 100, _derived("3.6 and 5.1.4"), "csw")
-    net = gross if csw == 1 else ccf(sheet, factors | {"csw": csw}, "net_ccf")
-    nsv = sheet.step("nsv", iv * net, _derived("3.6 and 5.1.6"), "volume")
+    if sheet.rules.net_volume == "from-gsv":
+        net = gsv * csw
+    else:
+        net = iv * (gross if csw == 1 else ccf(sheet, factors | {"csw": csw}, "net_ccf"))
+    nsv = sheet.step("nsv", net, _derived("3.6 and 5.1.6"), "volume")
     total = sheet.step("total_volume", iv * case["mf"], Source("ISO 4267-2 3.10"), "volume")
     return [factors["ctl"], factors["cpl"], gross, gsv, nsv, total]
 
