@@ -5,15 +5,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
 
 from meterproof.cli.options import Options, pairs
 from meterproof.errors import InputError
+from meterproof.files.headings import Field
 from meterproof.files.output import Cell, whole_file, write_workbook
-from meterproof.files.table import Field, ReadOptions, Table, open_table
 from meterproof.inputs import Input
+
+if TYPE_CHECKING:
+    from meterproof.files.table import Table
 
 _FORMAT_BY_ENDING = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".txt": "text"}
 # The options that name a file to read, and those that name one to write.
@@ -32,8 +35,10 @@ def fields(inputs: Iterable[Input]) -> list[Field]:
 
 def opened(
     source: str, wanted: Sequence[Field], options: Options, *, main: bool = True
-) -> AbstractContextManager[Table]:
+) -> "AbstractContextManager[Table]":
     """`--column` and `--sheet` speak of the main file only."""
+    from meterproof.files.table import ReadOptions, open_table  # one case starts sooner without the reader
+
     columns = (
         {k.replace("-", "_"): v for k, v in pairs("--column", options["column"]).items()} if main else {}
     )
@@ -43,7 +48,7 @@ def opened(
     )
 
 
-def how_read(table: Table, stated: Mapping[str, str]) -> list[str]:
+def how_read(table: "Table", stated: Mapping[str, str]) -> list[str]:
     twice = [name for name in table.columns if name in stated]
     return [
         *table.describe(),

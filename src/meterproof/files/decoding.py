@@ -49,6 +49,14 @@ class _Recoded:
         return self.text.readline(size).encode(errors="replace")
 
 
+def _line_ends(data: bytes) -> int:
+    if len(data) < 1 << 20:
+        return data.count(b"\n")
+    import numpy as np  # several times as fast, which on this much text repays its import
+
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
 class Lines:
     """A file's lines as UTF-8, each ending in LF. A byte that cannot be decoded spoils only its own cell."""
 
@@ -80,7 +88,7 @@ class Lines:
         if data and not data.endswith(b"\n"):
             data += b"\n"
         self._check(data)
-        self.line += data.count(b"\n")
+        self.line += _line_ends(data)
         return data
 
     def _check(self, data: bytes) -> None:

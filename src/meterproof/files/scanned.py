@@ -1,7 +1,7 @@
 """The quickest route: a block of delimited text whose wanted numbers are all plain."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +22,13 @@ class _Text:
         assert block.delimited is not None
         self._data, self._separator, _ = block.delimited
         self._lines, self.framed = lines, cache(framed)
-        self._ends = cache(lambda: np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n")))
+
+    @cached_property
+    def _ends(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n"))
 
     def some(self, position: int, notation: Notation, where: NDArray[np.intp]) -> Cells:
-        ends = self._ends()
+        ends = self._ends
         rows = (self._data[ends[row - 1] + 1 if row else 0 : ends[row]] for row in where.tolist())
         cells = [row.split(self._separator)[position].decode(errors="replace").strip(BLANKS) for row in rows]
         return ListedCells(cells, self._lines[where].tolist(), notation)
