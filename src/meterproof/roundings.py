@@ -10,6 +10,20 @@ from meterproof.rules import Rules
 # ISO 4267-2 Table 1: the step in C to which each level takes a temperature, and the one in kPa
 READING_T_STEPS = {"prover": "0.05", "meter-factor": "0.25", "k-factor": "0.25", "ticket": "0.50"}
 READING_P_STEP = "50"
+# What `round_factors` governs. The last three are each run's result, on its way into their mean.
+_FACTOR_KINDS = (
+    "ctdw",
+    "cc",
+    "cts",
+    "cps",
+    "cpl",
+    "ctl",
+    "water_ctl",
+    "csw",
+    "mf",
+    "k_factor",
+    "base_volume",
+)
 
 
 @dataclass(frozen=True)
@@ -35,9 +49,7 @@ class Roundings:
     def _carried(self, kind: str) -> bool:
         if kind in ("free", "saturated"):
             return self.rules.round_densities
-        if kind in ("ctdw", "cc", "cts", "cps", "cpl", "ctl", "water_ctl", "csw"):
-            return self.rules.round_factors
-        if kind in ("mf", "k_factor", "base_volume"):  # each run's, on its way into their mean
+        if kind in _FACTOR_KINDS:
             return self.rules.round_factors
         return kind != "ccf" or self.rules.ccf_rounding != "never"
 

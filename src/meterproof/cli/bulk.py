@@ -7,13 +7,14 @@ from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from meterproof.catalogue import CATALOGUE
 from meterproof.cli import streams
 from meterproof.cli.options import Options
 from meterproof.cli.outcomes import show
 from meterproof.errors import InputError
-from meterproof.fast.cases import Cases, Column, printed_results
+from meterproof.fast.cases import Cases, Column, Rows, printed_results
 from meterproof.fast.plan import most_decimals
 from meterproof.files.batch import Batch
 from meterproof.files.output import csv_text, safe_text
@@ -138,41 +139,39 @@ class _Reader:
         return columns | {name: [text] * len(batch) for name, text in options.items() if name not in columns}
 
     def _results(self, batch: Batch) -> dict[str, list[str]]:
-        log, rules, first = self._log, self._job.rules, not self._units
-        results: dict[str, np.typing.NDArray[np.object_]] = {}
+        log, first = self._log, not self._units
+        results = {output.name: np.full(len(batch), "", object) for output in log.calculation.outputs}
         bad = []
         for group in log.groups(batch):
-            everywhere = np.arange(group.cases.size)
-            lines, refused = batch.lines[group.in_batch(everywhere)], everywhere
+            refused = np.arange(group.cases.size)
+            rows = group.in_batch(refused)
+            lines = batch.lines[rows]
             if not group.problem:
-                plan, (values, findings) = (
-                    group.cases.plan(rules, self._overrides),
-                    group.cases.compute(rules, self._overrides),
-                )
-                refused = np.flatnonzero(np.isnan(values[plan.outputs[0].name]))
-                for output, texts in zip(plan.outputs, printed_results(plan, values).values(), strict=True):
-                    unit = unit_of(output, group.cases.volume_unit)
-                    if (
-                        self._units.setdefault(output.name, unit) if first else self._units.get(output.name)
-                    ) != unit:
-                        raise InputError(
-                            f"line {lines[0]}: its results differ in kind or unit from those above"
-                        )
-                    results.setdefault(output.name, np.full(len(batch), "", object))[
-                        group.in_batch(everywhere)
-                    ] = texts
-                if findings.cautioned.count and not self._cautioned:
-                    row = findings.cautioned.first
-                    worked = evaluate(log.calculation, group.cases.given(row), rules)
-                    self.sheet.within(f"line {lines[row]}").include(replace(worked.sheet, steps=[]))
-                self._cautioned += findings.cautioned.count
+                printed, refused = self._computed(group.cases, lines, first=first)
+                for name, texts in printed.items():
+                    results[name][rows] = texts
             self._refused += len(refused)
             bad += [(lines[row], group, row) for row in refused[:LINES_NAMED]]
         for line, group, row in sorted(bad, key=lambda found: found[0])[: LINES_NAMED - len(self._problems)]:
             self._problems.append(f"line {line}: {log.cause(group, row)}")
-        blank = np.full(len(batch), "", object)
-        return {
-            o.name: results.get(o.name, blank).tolist()
-            for o in log.calculation.outputs
-            if o.name in self._units
-        }
+        return {name: texts.tolist() for name, texts in results.items() if name in self._units}
+
+    def _computed(
+        self, cases: Cases, lines: NDArray[np.int64], *, first: bool
+    ) -> tuple[dict[str, list[str]], Rows]:
+        """One group's results as text, and its refused rows. The first batch settles the units."""
+        rules = self._job.rules
+        plan = cases.plan(rules, self._overrides)
+        values, findings = cases.compute(rules, self._overrides)
+        for output in plan.outputs:
+            unit = unit_of(output, cases.volume_unit)
+            if first:
+                self._units.setdefault(output.name, unit)
+            if self._units.get(output.name) != unit:
+                raise InputError(f"line {lines[0]}: its results differ in kind or unit from those above")
+        if findings.cautioned.count and not self._cautioned:
+            row = findings.cautioned.first
+            worked = evaluate(cases.calculation, cases.given(row), rules)
+            self.sheet.within(f"line {lines[row]}").include(replace(worked.sheet, steps=[]))
+        self._cautioned += findings.cautioned.count
+        return printed_results(plan, values), np.flatnonzero(np.isnan(values[plan.outputs[0].name]))

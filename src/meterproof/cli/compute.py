@@ -16,7 +16,7 @@ from meterproof.cli.outcomes import present
 from meterproof.errors import InputError
 from meterproof.evidence.dossier import Request, gather
 from meterproof.inputs import Input
-from meterproof.procedures.job import MAX_ROWS, PROCEDURES, Job, inputs_of
+from meterproof.procedures.job import MAX_ROWS, PROCEDURES, Job, inputs_of, main_columns
 from meterproof.procedures.procedure import Row
 
 # Options that need a worksheet, which only the oracle keeps.
@@ -58,7 +58,7 @@ def _command(name: str, about: str, own: list[click.Parameter], has_file: bool) 
     return click.Command(
         name,
         help=f"{about}.",
-        short_help=about.partition(" (")[0] + ".",
+        short_help=shared.short_help(about),
         epilog="A value may carry its unit: 80F, 40psi, 100gal."
         + " What varies from row to row comes from a column of that name." * has_file,
         callback=partial(_compute, name),
@@ -89,8 +89,7 @@ def _compute(name: str, /, **options: Any) -> int:
         from meterproof.cli.bulk import calculate
 
         return calculate(job, options)
-    columns = CATALOGUE[name].inputs if name in CATALOGUE else PROCEDURES[name].columns
-    tables = {"file": columns, **(PROCEDURES[name].more_files if name in PROCEDURES else {})}
+    tables = {"file": main_columns(name), **(PROCEDURES[name].more_files if name in PROCEDURES else {})}
     files = {key: _rows(key, wanted, job, options) for key, wanted in tables.items() if options.get(key)}
     request = Request(
         evidence.second_reading(options["against"], job.rules),

@@ -18,6 +18,11 @@ FILE = "FILE"  # the metavar of an option that names a file, which a job file gi
 Options = Mapping[str, Any]
 
 
+def short_help(about: str) -> str:
+    """A calculation's description without its citation, for a list of commands."""
+    return about.partition(" (")[0] + "."
+
+
 def input_options(inputs: Iterable[Input]) -> list[click.Parameter]:
     return [
         click.Option([f"--{item.name.replace('_', '-')}"], metavar=_metavar(item), help=_help(item))

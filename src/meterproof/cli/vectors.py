@@ -29,7 +29,7 @@ def _for_calculation(name: str) -> click.Command:
         name,
         help=f"{calculation.about}.\n\nAn input that is stated is the same in every case; the others vary."
         " With the device's answers in place of ours, the pack goes back into `verify`.",
-        short_help=calculation.about.partition(" (")[0] + ".",
+        short_help=shared.short_help(calculation.about),
         callback=partial(_vectors, name),
         params=[
             *shared.input_options(calculation.inputs),

@@ -32,7 +32,7 @@ def _for_calculation(name: str) -> click.Command:
         help=f"{calculation.about}.\n\nChecks each of these that LOG has a column for:"
         f" {', '.join(output.name for output in calculation.outputs)}. An input comes from its column or,"
         " for all rows, from its option.",
-        short_help=calculation.about.partition(" (")[0] + ".",
+        short_help=shared.short_help(calculation.about),
         callback=partial(_verify, name),
         params=[
             click.Argument(["file"], metavar="LOG"),

@@ -46,6 +46,11 @@ def inputs_of(name: str) -> tuple[Input, ...]:
     )
 
 
+def main_columns(name: str) -> tuple[Input, ...]:
+    """Those of its inputs that its main file can hold."""
+    return CATALOGUE[name].inputs if name in CATALOGUE else PROCEDURES[name].columns
+
+
 def run(job: Job) -> Outcome:
     for name, rows in job.files.items():
         if not rows:
@@ -61,7 +66,7 @@ def unit_of(output: Output, volume_unit: units.Unit) -> str:
 
 def stated_options(job: Job) -> dict[str, Stated]:
     """Check and describe the options that stand in for a file's columns."""
-    columns = CATALOGUE[job.name].inputs if job.name in CATALOGUE else PROCEDURES[job.name].columns
+    columns = main_columns(job.name)
     return _stated(columns, job.options, read_case(Worksheet(Roundings(job.rules)), columns, job.options))
 
 
