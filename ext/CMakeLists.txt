@@ -12,10 +12,12 @@ function(translate name module)
   add_custom_target(${name}_translated DEPENDS ${name}.c)
 endfunction()
 
-translate(scanner meterproof.files._scanner)
-python_add_library(_scanner MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/scanner.c")
-add_dependencies(_scanner scanner_translated)
-install(TARGETS _scanner DESTINATION meterproof/files)
+foreach(name scanner printer)
+  translate(${name} meterproof.files._${name})
+  python_add_library(_${name} MODULE WITH_SOABI "${CMAKE_CURRENT_BINARY_DIR}/${name}.c")
+  add_dependencies(_${name} ${name}_translated)
+  install(TARGETS _${name} DESTINATION meterproof/files)
+endforeach()
 
 translate(kernels meterproof.fast._kernels)
 

@@ -12,8 +12,8 @@ from meterproof.exact.rounding import Rounding
 from meterproof.fast.cases import printed
 from meterproof.fast.conversion import converted
 from meterproof.fast.plan import plan_for
-from meterproof.fast.printing import printed_column
 from meterproof.firmware.imitation import imitating
+from meterproof.jobs.printing import printed_column
 from meterproof.oracle.catalogue import CATALOGUE
 
 GIVEN = {
@@ -110,4 +110,4 @@ def test_a_column_is_printed_as_its_values_are(digits):
     factors = [draw.randint(9990, 10010) / 10_000 for _ in range(500)]
     for values in (awkward, factors, [math.nan], [12345.0], [123456.5, 1e-14]):
         column = printed_column(np.array(values), rounding)
-        assert column.to_list() == [text or None for text in printed(np.array(values), rounding)]
+        assert column.texts() == printed(np.array(values), rounding)

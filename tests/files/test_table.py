@@ -71,7 +71,7 @@ class Read:
             for name in table.columns:
                 codes, seen = batch.texts(name, np.array([len(batch) - 1]))
                 assert (codes.tolist(), seen) == ([0], [rows[-1].cells[name]])
-                assert batch.column(name)[0].to_list() == [row.cells[name] for row in rows[-len(batch) :]]
+                assert batch.column(name)[0].texts() == [row.cells[name] for row in rows[-len(batch) :]]
         assert (rows, table.account().lines, table.progress) == (self.rows, self.notes, 1)
         return numbers, decimals
 

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from meterproof.exact.decimals import MAX_EXPONENT, MAX_LENGTH, NUMBER, SHORT_DIGITS
 from meterproof.files.numerals import Notation
-
-if TYPE_CHECKING:
-    import polars as pl
+from meterproof.files.spans import Spans
 
 DOUBLE_DIGITS = 15  # decimals of this length all have different doubles
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 
 Texts = tuple[NDArray[np.integer], list[str]]
+Simple = tuple[Spans, NDArray[np.intp]]
 Measures = tuple[NDArray[np.float64], NDArray[np.uint8], str]
 
 
@@ -72,9 +71,9 @@ class Cells(Protocol):
     def measures(self) -> Measures | None:
         return None
 
-    def simple(self) -> tuple[pl.Series | None, NDArray[np.intp] | None]:
-        """The texts that need no reading cell by cell, and the rows left to `texts`; None for all."""
-        return None, None
+    def simple(self) -> Simple | None:
+        """The texts that need no reading cell by cell, and the rows that are left to `texts`."""
+        return None
 
 
 class ListedCells(Cells):
@@ -122,14 +121,12 @@ class Batch:
         """For the rows at `where`, or all: a code each, and the distinct texts that the codes index."""
         return self._columns[name].texts(where)
 
-    def column(self, name: str, if_empty: str = "") -> tuple[pl.Series, list[str]]:
+    def column(self, name: str, if_empty: str = "") -> tuple[Spans, list[str]]:
         """Every row's text, as `texts` gives it; and the distinct ones that had to be read singly."""
-        import polars as pl
-
-        column, rest = self._columns[name].simple()
-        if column is not None and rest is not None and not rest.size:
-            return column, []
-        codes, texts = self.texts(name, rest)
+        simple = self._columns[name].simple()
+        if simple and not simple[1].size:
+            return simple[0], []
+        codes, texts = self.texts(name, simple[1] if simple else None)
         texts = [text or if_empty for text in texts]
-        others = pl.Series(texts, dtype=pl.String).gather(codes.astype(np.uint32))
-        return others if column is None or rest is None else column.clone().scatter(rest, others), texts
+        others = Spans.of(texts).take(codes)
+        return simple[0].with_cells(simple[1], others) if simple else others, texts

@@ -1,42 +1,62 @@
 """Writing a long table a batch at a time, as CSV or Parquet."""
 
-import io
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-import polars as pl
+import numpy as np
+from numpy.typing import NDArray
 
-from meterproof.files.output import csv_cell
+from meterproof.files._printer import join
+from meterproof.files.batch import coded
+from meterproof.files.output import FORMULA_SIGNS, csv_cell
+from meterproof.files.spans import Spans, byte_set
 
 _PIECE = 1 << 22  # bytes
 _ROW_GROUP = 100_000
+_SPACES = filter(str.isspace, map(chr, range(0x3001)))  # Unicode has none later
+_DOUBTFUL = byte_set(character.encode()[0] for character in (*FORMULA_SIGNS, *_SPACES))
+_MINUS, _POINT, _DIGIT = map(byte_set, (b"-", b".", b"0123456789"))
 
 
-def csv_lines(frame: pl.DataFrame, wordy: Collection[str]) -> bytes:
-    """Columns of text as `csv_text` writes them. Those that are not `wordy` are known to need no care."""
-    lines = io.BytesIO()
-    frame = frame.with_columns(_safe(frame[name]) for name in frame.columns if name in wordy)
-    frame.write_csv(lines, include_header=False, quote_style="necessary" if wordy else "never")
-    return lines.getvalue()
+def csv_lines(columns: Mapping[str, Spans], wordy: Collection[str]) -> bytes:
+    """As `csv_text` writes them. The columns that are not `wordy` are known to need no care."""
+    safe = [_safe(cells) if name in wordy else cells for name, cells in columns.items()]
+    return join(safe, [name in wordy for name in columns], True)[0]
 
 
-def _safe(cells: pl.Series) -> pl.Series:
-    doubtful = cells.filter(cells.str.contains(r"^\W|\r|^$"))
-    doubtful = doubtful.filter(~doubtful.str.contains(r"^-[0-9]+(\.[0-9]+)?( [A-Za-z]+)?$")).unique()
-    # Polars puts quotes round an empty text, but not round a null.
-    changed = {text: csv_cell(text) or None for text in doubtful if not text or csv_cell(text) != text}
-    return cells.replace(changed) if changed else cells
+def _safe(cells: Spans) -> Spans:
+    rows = np.flatnonzero(cells.has(_DOUBTFUL, 0) | (b"\r" in cells.data))
+    rows = rows[~_negative_numbers(cells.take(rows))]
+    codes, texts = coded(cells.take(rows).texts())
+    safe = list(map(csv_cell, texts))
+    return cells if safe == texts else cells.with_cells(rows, Spans.of(safe).take(codes))
 
 
-def parquet_pieces(frames: Iterable[pl.DataFrame], metadata: Mapping[str, str]) -> Iterator[bytes]:
-    """One file of them all. Polars cannot add to a file, so they first wait in the temporary folder."""
+def _negative_numbers(cells: Spans) -> NDArray[np.bool_]:
+    rest = cells.without(_MINUS, most=1).without(_DIGIT).without(_POINT, most=1).without(_DIGIT)
+    return cells.has(_MINUS, 0) & cells.has(_DIGIT, 1) & rest.empty()
+
+
+def parquet_pieces(
+    batches: Iterable[Mapping[str, Spans | NDArray[np.float64]]], metadata: Mapping[str, str]
+) -> Iterator[bytes]:
+    """One file of them all, with null for NaN. Polars cannot add to a file, so they first wait on disk."""
+    import polars as pl
+
     with tempfile.TemporaryDirectory() as scratch:
         parts, whole = [], Path(scratch, "whole")
-        for number, frame in enumerate(frames):
+        for number, columns in enumerate(batches):
+            texts = [cells for cells in columns.values() if isinstance(cells, Spans)]
+            # After a first cell that is empty, no line is blank and none starts with a byte-order mark.
+            texts.insert(0, Spans.repeated("", len(texts[0])))
+            schema = dict.fromkeys(map(str, range(len(texts))), pl.String)
+            lines = join(texts, [True] * len(texts), True)[0]
+            read = iter(pl.read_csv(lines, has_header=False, schema=schema).fill_null("").get_columns()[1:])
+            frame = {name: next(read) if isinstance(x, Spans) else x for name, x in columns.items()}
             parts.append(Path(scratch, str(number)))
-            frame.write_ipc(parts[-1], compression="lz4")
+            pl.DataFrame(frame, nan_to_null=True).write_ipc(parts[-1])
         pl.scan_ipc(parts, glob=False).sink_parquet(whole, row_group_size=_ROW_GROUP, metadata=dict(metadata))
         with whole.open("rb") as stream:
             yield from iter(partial(stream.read, _PIECE), b"")

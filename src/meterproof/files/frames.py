@@ -8,11 +8,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from meterproof.exact.decimals import SHORT_DIGITS
-from meterproof.files.batch import DOUBLE_DIGITS, Batch, Cells, Texts, coded, double, printed_decimals
+from meterproof.files.batch import DOUBLE_DIGITS, Batch, Cells, Simple, Texts, coded, double, printed_decimals
 from meterproof.files.grid import BLANKS, Block
 from meterproof.files.layout import Layout
 from meterproof.files.numerals import Notation
 from meterproof.files.rows import COMMENT, SUMMING
+from meterproof.files.spans import Spans
 
 _LONGEST = 40  # characters of a number that is left to Polars
 
@@ -25,7 +26,7 @@ class FramedCells(Cells):
     ) -> None:
         self._raw, self._lines, self._notation, self._absent = raw, lines, notation, absent
 
-    def with_points(self) -> pl.Series:
+    def _with_points(self) -> pl.Series:
         way = self._notation
         commas = way.quantity and way.mark == "comma" and way.settled
         return self._raw.str.replace_all(",", ".", literal=True) if commas else self._raw
@@ -33,7 +34,7 @@ class FramedCells(Cells):
     @cached_property
     def _parsed(self) -> tuple[NDArray[np.float64], pl.Series, list[str]]:
         """All the values, the cells that Polars read, and the distinct others."""
-        text = self.with_points()
+        text = self._with_points()
         cast = text.cast(pl.Float64, strict=False)
         if cast.null_count() > text.null_count():
             text = text.str.strip_chars(BLANKS)
@@ -92,17 +93,17 @@ class FramedCells(Cells):
         merged, texts = coded([self._notation.with_unit(text) for text in bare])
         return merged[codes], texts
 
-    def simple(self) -> tuple[pl.Series | None, NDArray[np.intp] | None]:
+    def simple(self) -> Simple | None:
         way = self._notation
         if not way.quantity:
             if way.aliases or way.unit:
-                return None, None
+                return None
             text = self._raw.str.strip_chars(BLANKS)
-            return text, np.flatnonzero(~_flags(text.str.len_bytes() > 0))
+            return Spans.of_series(text), np.flatnonzero(~_flags(text.str.len_bytes() > 0))
         mark = "," if way.mark == "comma" and way.settled else r"\." if way.point_is_decimal else ""
         plain = self._raw.str.contains(rf"^-?[0-9]{{1,{_LONGEST}}}(?:{mark}[0-9]{{1,{_LONGEST}}})?$")
-        text, ending = self.with_points(), way.with_unit("0")[1:]
-        return text + ending if ending else text, np.flatnonzero(~_flags(plain))
+        text, ending = self._with_points(), way.with_unit("0")[1:]
+        return Spans.of_series(text + ending if ending else text), np.flatnonzero(~_flags(plain))
 
 
 def _flags(series: pl.Series) -> NDArray[np.bool_]:

@@ -22,7 +22,8 @@ CELL_LENGTH = 32_767
 _SHEET_DIGITS = 15  # all that a spreadsheet keeps of a number
 _SHEET_DECIMALS = 30  # all that a number format can show
 
-_FORMULA = re.compile(r"[\t\r]|\s*[-+=@\uff0b\uff0d\uff1d\uff20]")
+FORMULA_SIGNS = "-+=@\uff0b\uff0d\uff1d\uff20"
+_FORMULA = re.compile(rf"[\t\r]|\s*[{FORMULA_SIGNS}]")
 _MEASURE = re.compile(rf"{NUMBER.pattern} ?(?:%|(?:1?/)?°?(?:[A-Za-z/]+|(?:[a-z]+/)?(?:[cd]?m|in)3))?")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,11 +13,12 @@ from numpy.typing import NDArray
 
 from meterproof.exact.units import RATIO
 from meterproof.files._scanner import Form, scan
-from meterproof.files.batch import Batch, Cells, ListedCells, Measures, Texts, compacted
+from meterproof.files.batch import Batch, Cells, ListedCells, Measures, Simple, Texts, compacted
 from meterproof.files.grid import BLANKS, Block
 from meterproof.files.layout import Layout
 from meterproof.files.numerals import Notation
 from meterproof.files.rows import may_skip
+from meterproof.files.spans import Offsets, Spans, byte_set
 
 if TYPE_CHECKING:
     import polars as pl
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 FEW_ROWS = 2000  # whose text is sooner cut out of the block than got from a frame of it
 _MEASURE, _WORD, _OTHER = int(Form.MEASURE), int(Form.WORD), int(Form.OTHER)
 _UNIT = re.compile(r" ?((?:[^\W\d_]|[%/°])[\w/]*)")
+_SPACE = byte_set(b" ")
+_BLANK_START, _BLANK_END = (byte_set(blank.encode()[end] for blank in BLANKS) for end in (0, -1))
 
 
 class Scanned(NamedTuple):
@@ -50,6 +54,24 @@ class _Text:
     @cached_property
     def _ends(self) -> NDArray[np.intp]:
         return np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n"))
+
+    @cached_property
+    def _cells(self) -> tuple[bytes, Offsets, Offsets]:
+        """The text as valid UTF-8, and where each cell starts and ends, by column."""
+        data = self._data if self._data.isascii() else self._data.decode(errors="replace").encode()
+        found = np.frombuffer(b"\n" + data, np.uint8)
+        edges = np.flatnonzero((found == ord("\n")) | (found == ord(self._separator)))
+        starts, ends = (x.reshape(len(self.lines), -1).T for x in (edges[:-1], edges[1:] - 1))
+        return data, starts, ends
+
+    @cached_property
+    def _with_points(self) -> bytes:
+        return self._cells[0].replace(b",", b".")
+
+    def cells(self, position: int, *, points: bool) -> Spans:
+        """Untrimmed; with `points`, those stand for the commas."""
+        data, starts, ends = self._cells
+        return Spans(self._with_points if points else data, starts[position], ends[position])
 
     @cached_property
     def _frame(self) -> pl.DataFrame | None:
@@ -135,27 +157,24 @@ class ScannedCells(Cells):
         framed = self._text.framed(self._notation)
         return framed.texts(where) if framed else self._text.listed().texts(self._name, where)
 
-    def simple(self) -> tuple[pl.Series | None, NDArray[np.intp] | None]:
-        import polars as pl
-
-        way = self._notation
-        if self._forms.min() >= _WORD and self._forms.max() < _OTHER:
-            return None, None
-        if (framed := self._text.framed(way)) is None:
-            return None, None
+    def simple(self) -> Simple | None:
+        way, forms = self._notation, self._forms
+        if (forms.min() >= _WORD and forms.max() < _OTHER) or (
+            not way.quantity and (way.aliases or way.unit)
+        ):
+            return None
+        cells = self._text.cells(way.position, points=bool(way.quantity) and way.mark == "comma")
         if not way.quantity:
-            return framed.simple()
-        text = framed.with_points().str.strip_chars_start(" ") if self._found.padded else framed.with_points()
-        plain = measured = text
-        if (ending := way.with_unit("0")[1:]) and not self._forms.all():
-            plain = text + ending
-        if self._unit and not self._found.tail.startswith(b" "):
-            measured = text.str.strip_suffix(self._unit) + f" {self._unit}"
-        if self._unit and not self._forms.all():
-            measured = measured.zip_with(pl.Series(self._forms > 0), plain)
-        return measured if self._unit else plain, self.odd if self.complete else np.flatnonzero(
-            self._forms >= _WORD
-        )
+            cells = cells.without(_SPACE)
+            return cells, np.flatnonzero(
+                cells.empty() | cells.has(_BLANK_START, 0) | cells.has(_BLANK_END, -1)
+            )
+        cells = cells.without(_SPACE) if self._found.padded else cells
+        endings, measured = [way.with_unit("0")[1:], f" {self._unit}"], (forms > 0) & (forms < _WORD)
+        if (endings[0] and not forms.all()) or (self._unit and not self._found.tail.startswith(b" ")):
+            numbers = replace(cells, ends=cells.ends - measured * len(self._found.tail))
+            cells = numbers + Spans.of(endings).take(measured.view(np.uint8))
+        return cells, self.odd if self.complete else np.flatnonzero(forms >= _WORD)
 
     def _some(self, where: NDArray[np.intp]) -> Cells:
         return self._text.some(self._notation, where)

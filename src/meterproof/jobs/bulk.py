@@ -12,23 +12,24 @@ from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from meterproof.errors import InputError
 from meterproof.evidence.dossier import Dossier, Inquiry, apart_from
 from meterproof.exact.rounding import Rounding
 from meterproof.exact.units import MASS, VOLUME, Unit
-from meterproof.fast.cases import Cases, Column, Rows, roundings
+from meterproof.fast.cases import Cases, Column, Rows, printed, roundings
 from meterproof.fast.engine import Findings
+from meterproof.fast.operands import Doubles
 from meterproof.fast.plan import most_decimals
-from meterproof.fast.printing import printed_column
 from meterproof.files.batch import Batch
 from meterproof.files.columnar import csv_lines, parquet_pieces
 from meterproof.files.output import csv_cell, csv_text
+from meterproof.files.spans import Spans
 from meterproof.firmware.display import Display
 from meterproof.firmware.log import Log
 from meterproof.jobs.commands import Progress
+from meterproof.jobs.printing import printed_column
 from meterproof.jobs.request import Request
 from meterproof.jobs.tables import opened
 from meterproof.model.inputs import read_case
@@ -57,13 +58,39 @@ LINES_NAMED = 20
 FINEST = 7  # decimals of kg/m3 or kPa
 MAX_IN_MEMORY = 1_048_000  # rows, in any format but CSV and Parquet
 
-_Columns = dict[str, pl.Series]
 _T = TypeVar("_T")
 
 
+class _Result(NamedTuple):
+    """One output, in the rows of one group."""
+
+    values: Doubles  # NaN in a row that is refused
+    rounding: Rounding | None
+    unit: str
+
+
 class _Rows(NamedTuple):
-    frame: pl.DataFrame  # of text
-    wordy: list[str]  # the columns that may hold a comma, a quote, a formula or nothing
+    """A batch. Its results are printed only when they are wanted as text."""
+
+    size: int
+    inputs: dict[str, Spans]
+    wordy: list[str]  # the inputs that may hold a comma, a quote or a formula
+    groups: list[tuple[Rows | None, dict[str, _Result]]]  # each with its rows, unless it has them all
+
+    def texts(self, name: str) -> Spans:
+        column = Spans.repeated("", self.size)
+        for rows, results in self.groups:
+            if name in results:
+                cells = printed_column(results[name].values, results[name].rounding)
+                column = cells if rows is None else column.with_cells(rows, cells)
+        return column
+
+    def doubles(self, name: str) -> Doubles:
+        column = np.full(self.size, np.nan)
+        for rows, results in self.groups:
+            if name in results:
+                column[slice(None) if rows is None else rows] = results[name].values
+        return column
 
 
 def run(request: Request, bare: Sequence[str], progress: Progress) -> Views:
@@ -105,7 +132,7 @@ class _Spool(Generic[_T]):
         weakref.finalize(self, self._file.close)
         self._count = 0
         for item in items:
-            pickle.dump(item, self._file)
+            pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
             self._count += 1
 
     def __iter__(self) -> Iterator[_T]:
@@ -122,46 +149,44 @@ def _one_case(job: Job) -> Outcome:
     cases = Cases(
         calculation, 1, words, {k: Column.of(str(v)) for k, v in values.items() if k not in words}, unit
     )
-    results = _printed(job, cases)[0]
+    texts = {k: printed(r.values, r.rounding)[0] for k, r in _calculated(job, cases)[0].items()}
     return replace(
-        outcome, results={k: r._replace(value=Decimal(results[k][0])) for k, r in outcome.results.items()}
+        outcome, results={k: r._replace(value=Decimal(texts[k])) for k, r in outcome.results.items()}
     )
 
 
-def _printed(job: Job, cases: Cases) -> tuple[_Columns, dict[str, str], Findings]:
-    """Each output as text, which is null in a row that is refused, and its unit."""
+def _calculated(job: Job, cases: Cases) -> tuple[dict[str, _Result], Findings]:
     wanted = result_units(job.units)
     cases = replace(cases, mass_unit=wanted.get(MASS, MASS.default))
     if VOLUME in wanted:
         cases = replace(cases, volume_unit=wanted[VOLUME], unit_is_asked=True)
     overrides = cases.calculation.overrides(job.decimals)
     plan, (values, findings) = cases.plan(job.rules, overrides), cases.compute(job.rules, overrides)
-    texts = {name: printed_column(values[name], rounding) for name, rounding in roundings(plan).items()}
-    units = {o.name: unit_of(o, cases.volume_unit, cases.mass_unit) for o in plan.outputs}
+    results = {
+        o.name: _Result(values[o.name], rounding, unit_of(o, cases.volume_unit, cases.mass_unit))
+        for o, rounding in zip(plan.outputs, roundings(plan).values(), strict=True)
+    }
     for output in (o for o in plan.outputs if CONVERTED.get(o.unit) in wanted):
         unit = wanted[CONVERTED[output.unit]]
         decimals = decimals_in(
             unit, default_decimals(job, output, output.rounding(plan.schedule, plan.words))
         )
-        texts[output.name], units[output.name] = (
-            _converted(job, cases, output.name, unit, decimals),
-            unit.symbol,
-        )
-    return texts, units, findings
+        results[output.name] = _converted(job, cases, output.name, unit, decimals)
+    return results, findings
 
 
-def _converted(job: Job, cases: Cases, name: str, unit: Unit, decimals: int) -> pl.Series:
+def _converted(job: Job, cases: Cases, name: str, unit: Unit, decimals: int) -> _Result:
     """From the kernels' finest digits. A row that those leave near a half goes to the oracle."""
     overrides = {**cases.calculation.overrides(job.decimals), UNROUNDED + name: FINEST}
     steps = Display(unit).of(cases.compute(job.rules, overrides).values[name]) * 10**decimals
-    texts = printed_column(np.rint(steps) / 10**decimals + 0.0, Rounding(decimals))
+    values = np.rint(steps) / 10**decimals + 0.0
     near = np.flatnonzero(np.abs(steps - np.rint(steps)) > 0.5 - 2 * 10.0 ** (decimals - FINEST))
-    exact = [f"{worked(job, cases.given(row))[0].results[name].value:f}" for row in near.tolist()]
-    return texts.scatter(near, exact) if exact else texts
+    values[near] = [float(worked(job, cases.given(row))[0].results[name].value) for row in near.tolist()]
+    return _Result(values, Rounding(decimals), unit.symbol)
 
 
 def _needs_care(text: str) -> bool:
-    return not text or csv_cell(text) != text or any(mark in text for mark in ',"\n')
+    return csv_cell(text) != text or any(mark in text for mark in ',"\n')
 
 
 class _Reader:
@@ -177,9 +202,9 @@ class _Reader:
         table = self._log.table
         for batch in table.batches():
             self.count += len(batch)
-            results = self._results(batch)
+            groups = self._results(batch)
             if not self._refused:
-                yield self._beside_inputs(batch, results, with_inputs or not table.kept)
+                yield _Rows(len(batch), *self._inputs(batch, with_inputs or not table.kept), groups)
             self._progress("calculating", table.progress)
         if not self.count:
             raise InputError(f"{table.name} has no rows")
@@ -190,32 +215,35 @@ class _Reader:
         if self._cautioned > 1:
             self.sheet.warn(f"{self._cautioned:,} rows in all have a warning; --engine oracle lists them")
 
-    def _headings(self, frame: pl.DataFrame) -> dict[str, str]:
+    def _headings(self, rows: _Rows) -> dict[str, str]:
         """Of the columns that are written."""
         own = self._log.table.kept
         names = own | {name: apart_from(list(own.values()), name) for name in self._units}
-        shown = (key for key in frame.columns if key in names or not own)
+        shown = (key for key in (*rows.inputs, *self._units) if key in names or not own)
         return {key: with_unit(names.get(key, key), self._units.get(key, ""), self._job) for key in shown}
 
     def csv(self, batches: Iterable[_Rows]) -> Iterator[bytes]:
-        for number, (frame, wordy) in enumerate(batches):
-            headings = self._headings(frame)
+        for number, rows in enumerate(batches):
+            headings = self._headings(rows)
             if not number:
                 yield csv_text(list(headings.values()), ()).encode()
-            yield csv_lines(frame[list(headings)], wordy)
+            columns = {key: rows.texts(key) if key in self._units else rows.inputs[key] for key in headings}
+            yield csv_lines(columns, rows.wordy)
 
     def parquet(self, batches: Iterable[_Rows]) -> Iterator[bytes]:
         """Results are doubles: a decimal type has one scale, and significant figures have none."""
-        frames = (rows.frame for rows in batches)
-        first = next(frames)
+        rest = iter(batches)
+        first = next(rest)
         names: dict[str, str] = {}
         for key, heading in self._headings(first).items():  # which may be empty, or come twice
             names[key] = heading if heading and heading not in names.values() else f"{heading} {key}".strip()
         units = {names[key]: unit for key, unit in self._units.items()}
-        kinds = dict.fromkeys(self._units, pl.Float64)
         typed = (
-            pl.DataFrame({name: frame[key].cast(kinds.get(key, pl.String)) for key, name in names.items()})
-            for frame in chain([first], frames)
+            {
+                name: rows.doubles(key) if key in self._units else rows.inputs[key]
+                for key, name in names.items()
+            }
+            for rows in chain([first], rest)
         )
         yield from parquet_pieces(typed, {"units": json.dumps(units)})
 
@@ -234,12 +262,13 @@ class _Reader:
     def dossier(self, batches: Iterable[_Rows]) -> Dossier:
         table, own = Table("Rows", {}), self._log.table.kept
         kept: dict[str, list[str]] = {key: [] for key in own}
-        for frame, _ in batches:
+        for rows in batches:
             if self.count > MAX_IN_MEMORY:
                 raise InputError(
                     f"more than {MAX_IN_MEMORY:,} rows can be written only as CSV: give --format csv"
                 )
-            columns = frame.to_dict(as_series=False)
+            spans = rows.inputs | {name: rows.texts(name) for name in self._units}
+            columns = {key: cells.texts() for key, cells in spans.items()}
             for key in own:
                 kept[key] += columns.pop(key)
             table.units = dict.fromkeys(columns, "") | self._units
@@ -259,7 +288,7 @@ class _Reader:
         cases = [read_case(self.sheet.scratch(), items, dict(given)) for given in distinct]
         return clause_6_items(cases, *(item.name for item in items))
 
-    def _beside_inputs(self, batch: Batch, results: _Columns, with_inputs: bool) -> _Rows:
+    def _inputs(self, batch: Batch, with_inputs: bool) -> tuple[dict[str, Spans], list[str]]:
         table, options = self._log.table, self._job.options if with_inputs else {}
         columns, wordy = {}, []
         for key in (*table.kept, *(table.columns if with_inputs else ())):
@@ -270,45 +299,39 @@ class _Reader:
             wordy += [key] * (not (column and column.match.field.quantity) or any(map(_needs_care, texts)))
         for name, text in options.items():
             if name not in columns:
-                columns[name] = pl.repeat(text, len(batch), dtype=pl.String, eager=True)
+                columns[name] = Spans.repeated(text, len(batch))
                 wordy += [name] * _needs_care(text)
-        return _Rows(pl.DataFrame(columns | results), wordy)
+        return columns, wordy
 
-    def _results(self, batch: Batch) -> _Columns:
+    def _results(self, batch: Batch) -> list[tuple[Rows | None, dict[str, _Result]]]:
         log, first = self._log, not self._units
-        parts, order, done = [], np.empty(len(batch), np.uint32), 0
-        bad = []
+        groups, bad = [], []
         for group in log.groups(batch):
-            refused = np.arange(group.cases.size)
-            rows = group.in_batch(refused)
-            lines = batch.lines[rows]
-            if not group.problem:
-                shown, refused = self._computed(group.cases, lines, first=first)
-                parts.append(pl.DataFrame(shown))
-                order[rows], done = np.arange(done, done + len(rows)), done + len(rows)
+            lines = batch.lines if group.rows is None else batch.lines[group.rows]
+            if group.problem:
+                refused = np.arange(group.cases.size)
+            else:
+                groups.append((group.rows, results := self._computed(group.cases, lines, first=first)))
+                refused = np.flatnonzero(np.isnan(next(iter(results.values())).values))
             self._refused += len(refused)
             bad += [(lines[row], group, row) for row in refused[:LINES_NAMED]]
         for line, group, row in sorted(bad, key=lambda found: found[0])[: LINES_NAMED - len(self._problems)]:
             self._problems.append(f"line {line}: {log.cause(group, row)}")
-        if self._refused:
-            return {}
-        found = pl.concat(parts, how="diagonal")[order] if parts[1:] else parts[0]
-        lacking = pl.repeat(None, len(batch), dtype=pl.String, eager=True)
-        names = (output.name for output in log.calculation.outputs if output.name in self._units)
-        return {name: found.get_column(name, default=lacking) for name in names}
+        self._units = {o.name: self._units[o.name] for o in log.calculation.outputs if o.name in self._units}
+        return groups
 
-    def _computed(self, cases: Cases, lines: NDArray[np.int64], *, first: bool) -> tuple[_Columns, Rows]:
-        """One group's results as text, and its refused rows. The first batch settles the units."""
+    def _computed(self, cases: Cases, lines: NDArray[np.int64], *, first: bool) -> dict[str, _Result]:
+        """One group's results. The first batch settles the units."""
         rules = self._job.rules
-        texts, units, findings = _printed(self._job, cases)
-        for name, unit in units.items():
+        results, findings = _calculated(self._job, cases)
+        for name, result in results.items():
             if first:
-                self._units.setdefault(name, unit)
-            if self._units.get(name) != unit:
+                self._units.setdefault(name, result.unit)
+            if self._units.get(name) != result.unit:
                 raise InputError(f"line {lines[0]}: its results differ in kind or unit from those above")
         if findings.cautioned.count and not self._cautioned:
             row = findings.cautioned.first
             cautioned = evaluate(cases.calculation, cases.given(row), rules)
             self.sheet.within(f"line {lines[row]}").include(replace(cautioned.sheet, steps=[]))
         self._cautioned += findings.cautioned.count
-        return texts, np.flatnonzero(next(iter(texts.values())).is_null().to_numpy())
+        return results
