@@ -5,7 +5,7 @@ A data-frame library prints doubles to one number of decimals for a whole file, 
 of the input as a string of its own before it can write that back.
 """
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport fabs, signbit
 from libc.stdint cimport int64_t, uint64_t
@@ -30,9 +30,7 @@ NEEDS_QUOTES[:] = [chr(k) in ',"\n' for k in range(256)]
 ctypedef const unsigned char* Place
 
 cdef struct Column:
-    Place data
-    Py_ssize_t size
-    Py_buffer starts, ends
+    Py_buffer text, starts, ends
     bint quoting
 
 
@@ -53,6 +51,48 @@ cdef inline int64_t offset(Py_buffer* view, Py_ssize_t row) noexcept nogil:
 
 cdef inline bytes room_for_offsets(Py_ssize_t height):
     return PyBytes_FromStringAndSize(NULL, (height + 1) * sizeof(int64_t))
+
+
+cdef Py_ssize_t open_column(Column* column, spans, Py_ssize_t height) except -1:
+    """Gives the size of all its cells."""
+    cdef Py_ssize_t row, total = 0
+    cdef int64_t start, end
+    PyObject_GetBuffer(spans.data, &column.text, PyBUF_SIMPLE)
+    attach(&column.starts, spans.starts, b"lq", height)
+    attach(&column.ends, spans.ends, b"lq", height)
+    for row in range(height):
+        start, end = offset(&column.starts, row), offset(&column.ends, row)
+        if not 0 <= start <= end <= column.text.len:
+            raise ValueError("a cell lies outside its text")
+        total += end - start
+    return total
+
+
+cdef void close_column(Column* column) noexcept:
+    PyBuffer_Release(&column.text)
+    PyBuffer_Release(&column.starts)
+    PyBuffer_Release(&column.ends)
+
+
+def count_edge(spans, bytes members not None, bint at_the_end):
+    """For each cell, as an int64: how many of its first bytes, or its last, are all among `members`."""
+    cdef Py_ssize_t row, count, size, height = len(spans.starts), way = -1 if at_the_end else 1
+    cdef bytes counts = PyBytes_FromStringAndSize(NULL, height * sizeof(int64_t))
+    cdef bint[256] among = [byte in members for byte in range(256)]
+    cdef Column column
+    cdef Place edge
+    memset(&column, 0, sizeof(column))
+    try:
+        open_column(&column, spans, height)
+        for row in range(height):
+            count, size = 0, offset(&column.ends, row) - offset(&column.starts, row)
+            edge = <Place>column.text.buf + offset(&column.ends if at_the_end else &column.starts, row)
+            while count < size and among[edge[way * count - at_the_end]]:
+                count += 1
+            (<int64_t*>PyBytes_AS_STRING(counts))[row] = count
+        return counts
+    finally:
+        close_column(&column)
 
 
 def print_numbers(values, int decimals, int figures):
@@ -141,21 +181,17 @@ def join(list spans, list quoting, bint as_csv):
 
     Gives what `print_numbers` does.
     """
-    cdef Py_ssize_t j, width = len(spans), height = len(spans[0].starts), size = SHORT + width * height
-    cdef bytes data, offsets = room_for_offsets(height)
+    cdef Py_ssize_t j, total, width = len(spans), height = len(spans[0].starts), size = SHORT + width * height
+    cdef bytes offsets = room_for_offsets(height)
     cdef int64_t* edges = <int64_t*>PyBytes_AS_STRING(offsets)
     cdef unsigned char* text = NULL
     cdef Column* columns = <Column*>calloc(width, sizeof(Column))
-    held = tuple([column.data for column in spans])
     if not columns:
         raise MemoryError
     try:
         for j in range(width):
-            data = held[j]
-            columns[j].data, columns[j].size, columns[j].quoting = data, len(data), quoting[j]
-            attach(&columns[j].starts, spans[j].starts, b"lq", height)
-            attach(&columns[j].ends, spans[j].ends, b"lq", height)
-            size += room(&columns[j], height)
+            total, columns[j].quoting = open_column(&columns[j], spans[j], height), quoting[j]
+            size += 2 * (total + height) if columns[j].quoting else total
         text = <unsigned char*>malloc(size)
         if not text:
             raise MemoryError
@@ -164,21 +200,9 @@ def join(list spans, list quoting, bint as_csv):
         return text[:edges[height]], offsets
     finally:
         for j in range(width):
-            PyBuffer_Release(&columns[j].starts)
-            PyBuffer_Release(&columns[j].ends)
+            close_column(&columns[j])
         free(columns)
         free(text)
-
-
-cdef Py_ssize_t room(Column* column, Py_ssize_t height) except -1:
-    cdef Py_ssize_t row, total = 0
-    cdef int64_t start, end
-    for row in range(height):
-        start, end = offset(&column.starts, row), offset(&column.ends, row)
-        if not 0 <= start <= end <= column.size:
-            raise ValueError("a cell lies outside its text")
-        total += end - start
-    return 2 * (total + height) if column.quoting else total
 
 
 cdef void join_rows(
@@ -187,18 +211,20 @@ cdef void join_rows(
     cdef Py_ssize_t row, j, start, size
     cdef unsigned char* at = text
     cdef Column* column
+    cdef Place cell
     edges[0] = 0
     for row in range(height):
         for j in range(width):
             column = &columns[j]
             start = offset(&column.starts, row)
             size = offset(&column.ends, row) - start
-            if column.quoting and needs_quotes(column.data + start, size):
-                size = in_quotes(column.data + start, size, at)
-            elif size <= SHORT and start + SHORT <= column.size:
-                memcpy(at, column.data + start, SHORT)
+            cell = <Place>column.text.buf + start
+            if column.quoting and needs_quotes(cell, size):
+                size = in_quotes(cell, size, at)
+            elif size <= SHORT and start + SHORT <= column.text.len:
+                memcpy(at, cell, SHORT)
             else:
-                memcpy(at, column.data + start, size)
+                memcpy(at, cell, size)
             at[size] = 44 if j < width - 1 else 10  # comma, line feed
             at += size + as_csv
         edges[row + 1] = at - text

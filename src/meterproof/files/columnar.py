@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from meterproof.files._printer import join
 from meterproof.files.batch import coded
 from meterproof.files.output import FORMULA_SIGNS, csv_cell
-from meterproof.files.spans import Spans, byte_set
+from meterproof.files.spans import Spans
 
 _PIECE = 1 << 22  # bytes
 _ROW_GROUP = 100_000
 _SPACES = filter(str.isspace, map(chr, range(0x3001)))  # Unicode has none later
-_DOUBTFUL = byte_set(character.encode()[0] for character in (*FORMULA_SIGNS, *_SPACES))
-_MINUS, _POINT, _DIGIT = map(byte_set, (b"-", b".", b"0123456789"))
+_DOUBTFUL = bytes(character.encode()[0] for character in (*FORMULA_SIGNS, *_SPACES))
+_DIGITS = b"0123456789"
 
 
 def csv_lines(columns: Mapping[str, Spans], wordy: Collection[str]) -> bytes:
@@ -27,7 +27,7 @@ def csv_lines(columns: Mapping[str, Spans], wordy: Collection[str]) -> bytes:
 
 
 def _safe(cells: Spans) -> Spans:
-    rows = np.flatnonzero(cells.has(_DOUBTFUL, 0) | (b"\r" in cells.data))
+    rows = np.flatnonzero(cells.leading(_DOUBTFUL) | (b"\r" in cells.data))
     rows = rows[~_negative_numbers(cells.take(rows))]
     codes, texts = coded(cells.take(rows).texts())
     safe = list(map(csv_cell, texts))
@@ -35,8 +35,12 @@ def _safe(cells: Spans) -> Spans:
 
 
 def _negative_numbers(cells: Spans) -> NDArray[np.bool_]:
-    rest = cells.without(_MINUS, most=1).without(_DIGIT).without(_POINT, most=1).without(_DIGIT)
-    return cells.has(_MINUS, 0) & cells.has(_DIGIT, 1) & rest.empty()
+    counts = []
+    for members in (b"-", _DIGITS, b".", _DIGITS):
+        counts.append(cells.leading(members))
+        cells = cells.after(counts[-1])
+    signs, whole, points, _ = counts
+    return np.logical_and.reduce([signs == 1, whole > 0, points <= 1, cells.empty()])
 
 
 def parquet_pieces(

@@ -18,7 +18,7 @@ from meterproof.files.grid import BLANKS, Block
 from meterproof.files.layout import Layout
 from meterproof.files.numerals import Notation
 from meterproof.files.rows import may_skip
-from meterproof.files.spans import Offsets, Spans, byte_set
+from meterproof.files.spans import Offsets, Spans
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,8 +28,7 @@ if TYPE_CHECKING:
 FEW_ROWS = 2000  # whose text is sooner cut out of the block than got from a frame of it
 _MEASURE, _WORD, _OTHER = int(Form.MEASURE), int(Form.WORD), int(Form.OTHER)
 _UNIT = re.compile(r" ?((?:[^\W\d_]|[%/°])[\w/]*)")
-_SPACE = byte_set(b" ")
-_BLANK_START, _BLANK_END = (byte_set(blank.encode()[end] for blank in BLANKS) for end in (0, -1))
+_BLANK_START, _BLANK_END = (bytes(blank.encode()[end] for blank in BLANKS) for end in (0, -1))
 
 
 class Scanned(NamedTuple):
@@ -61,7 +60,7 @@ class _Text:
         data = self._data if self._data.isascii() else self._data.decode(errors="replace").encode()
         found = np.frombuffer(b"\n" + data, np.uint8)
         edges = np.flatnonzero((found == ord("\n")) | (found == ord(self._separator)))
-        starts, ends = (x.reshape(len(self.lines), -1).T for x in (edges[:-1], edges[1:] - 1))
+        starts, ends = (x.reshape(len(self.lines), -1).T.copy() for x in (edges[:-1], edges[1:] - 1))
         return data, starts, ends
 
     @cached_property
@@ -164,12 +163,12 @@ class ScannedCells(Cells):
         ):
             return None
         cells = self._text.cells(way.position, points=bool(way.quantity) and way.mark == "comma")
+        if self._found.padded or not way.quantity:
+            cells = cells.after(cells.leading(b" "))
         if not way.quantity:
-            cells = cells.without(_SPACE)
             return cells, np.flatnonzero(
-                cells.empty() | cells.has(_BLANK_START, 0) | cells.has(_BLANK_END, -1)
+                cells.empty() | cells.leading(_BLANK_START) | cells.trailing(_BLANK_END)
             )
-        cells = cells.without(_SPACE) if self._found.padded else cells
         endings, measured = [way.with_unit("0")[1:], f" {self._unit}"], (forms > 0) & (forms < _WORD)
         if (endings[0] and not forms.all()) or (self._unit and not self._found.tail.startswith(b" ")):
             numbers = replace(cells, ends=cells.ends - measured * len(self._found.tail))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,17 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from meterproof.files._printer import join
+from meterproof.files._printer import count_edge, join
 
 if TYPE_CHECKING:
     import polars as pl
 
 Offsets = NDArray[np.int64]
-
-
-def byte_set(values: Iterable[int]) -> NDArray[np.bool_]:
-    """A flag for each of the 256 bytes."""
-    return np.isin(np.arange(256), list(values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +68,12 @@ class Spans:
     def empty(self) -> NDArray[np.bool_]:
         return np.equal(self.starts, self.ends)
 
-    def has(self, flags: NDArray[np.bool_], place: int) -> NDArray[np.bool_]:
-        """Which cells have a byte of a `byte_set` at this place, which counts from their end if negative."""
-        at = (self.ends if place < 0 else self.starts) + place
-        found = np.frombuffer(self.data or b"\0", np.uint8).take(at, mode="clip")
-        return flags.take(found) & (at >= self.starts if place < 0 else at < self.ends)
+    def leading(self, members: bytes) -> Offsets:
+        """How many of each cell's first bytes are all among these."""
+        return np.frombuffer(count_edge(self, members, False), np.int64)
 
-    def without(self, flags: NDArray[np.bool_], most: float = math.inf) -> Spans:
-        """Each cell less the bytes of a `byte_set` that it starts with, up to so many."""
-        starts, rows = self.starts.copy(), np.flatnonzero(self.has(flags, 0))
-        while rows.size and most:
-            starts[rows] += 1
-            rows, most = rows[Spans(self.data, starts[rows], self.ends[rows]).has(flags, 0)], most - 1
-        return Spans(self.data, starts, self.ends)
+    def trailing(self, members: bytes) -> Offsets:
+        return np.frombuffer(count_edge(self, members, True), np.int64)
+
+    def after(self, counts: Offsets) -> Spans:
+        return Spans(self.data, self.starts + counts, self.ends)
