@@ -25,7 +25,7 @@ cdef bint NEEDS_QUOTES[256]
 TENS[:] = [float(f"1e{k}") for k in range(MAX_DIGITS + 1)]
 DECADES[:] = [float(f"1e{k}") for k in range(-MAX_DIGITS, 32 - MAX_DIGITS)]
 PAIRS[:] = [48 + digit for k in range(100) for digit in divmod(k, 10)]
-NEEDS_QUOTES[:] = [chr(k) in ',"\n' for k in range(256)]
+NEEDS_QUOTES[:] = [chr(k) in ',"\r\n' for k in range(256)]
 
 ctypedef const unsigned char* Place
 

@@ -177,3 +177,22 @@ def test_parquet_is_refused_where_there_are_no_columns_of_results(cli, saved, tm
     for command in (["--t=20"], [saved("t\n20\n"), "--engine=oracle"]):
         finished = cli("calc", "water-density", *command, "-o", tmp_path / "out.parquet")
         assert (finished.status, "Parquet is for" in finished.err) == (2, True)
+
+
+@pytest.mark.parametrize("keep", [(), ("--keep-columns",)])
+def test_a_long_european_file_is_written_as_the_oracle_writes_it(cli, tmp_path, keep):
+    notes = [b"caf\xc3\xa9", b"\xc2\xa0a\xc2\xa0", b" b ", b"bad \xff byte", b"-1,5", b"-2", b"x,y"]
+    rows = [b"%s%d; %d,%d;%d,5bar\n" % (notes[k % 7], k, k - 15, k % 10, k) for k in range(40)]
+    (path := tmp_path / "log.csv").write_bytes("note;t (°F);p\n".encode() + b"".join(rows))
+    command = (
+        "calc",
+        "cpl",
+        path,
+        "--product=crude",
+        "--density=850",
+        "--rules=api2004",
+        "--format=csv",
+        *keep,
+    )
+    found = cli(*command)
+    assert (found.status, found.out) == (0, cli(*command, "--engine=oracle").out)

@@ -40,27 +40,32 @@ def _negative_numbers(cells: Spans) -> NDArray[np.bool_]:
         counts.append(cells.leading(members))
         cells = cells.after(counts[-1])
     signs, whole, points, _ = counts
-    return np.logical_and.reduce([signs == 1, whole > 0, points <= 1, cells.empty()])
+    return np.equal(signs, 1) & (whole > 0) & (points <= 1) & cells.empty()
 
 
 def parquet_pieces(
-    batches: Iterable[Mapping[str, Spans | NDArray[np.float64]]], metadata: Mapping[str, str]
+    batches: Iterable[tuple[Mapping[str, Spans], Mapping[str, NDArray[np.float64]]]],
+    metadata: Mapping[str, str],
 ) -> Iterator[bytes]:
-    """One file of them all, with null for NaN. Polars cannot add to a file, so they first wait on disk."""
+    """One file of them all: columns of text, then of doubles, with null for NaN.
+
+    Polars cannot add to a file, so they first wait in the temporary folder.
+    """
     import polars as pl
 
     with tempfile.TemporaryDirectory() as scratch:
-        parts, whole = [], Path(scratch, "whole")
-        for number, columns in enumerate(batches):
-            texts = [cells for cells in columns.values() if isinstance(cells, Spans)]
-            # After a first cell that is empty, no line is blank and none starts with a byte-order mark.
-            texts.insert(0, Spans.repeated("", len(texts[0])))
-            schema = dict.fromkeys(map(str, range(len(texts))), pl.String)
-            lines = join(texts, [True] * len(texts), True)[0]
-            read = iter(pl.read_csv(lines, has_header=False, schema=schema).fill_null("").get_columns()[1:])
-            frame = {name: next(read) if isinstance(x, Spans) else x for name, x in columns.items()}
-            parts.append(Path(scratch, str(number)))
-            pl.DataFrame(frame, nan_to_null=True).write_ipc(parts[-1])
-        pl.scan_ipc(parts, glob=False).sink_parquet(whole, row_group_size=_ROW_GROUP, metadata=dict(metadata))
+        lines, parts, whole = list[Path](), list[Path](), Path(scratch, "whole")
+        for number, (texts, doubles) in enumerate(batches):
+            lines.append(Path(scratch, f"{number}.csv"))
+            parts.append(Path(scratch, f"{number}.arrow"))
+            # After an empty first cell, no line is blank and none starts with a byte-order mark.
+            cells = [Spans.repeated("", len(next(iter(texts.values())))), *texts.values()]
+            lines[-1].write_bytes(join(cells, [True] * len(cells), True)[0])
+            pl.DataFrame(doubles, nan_to_null=True).write_ipc(parts[-1])
+        schema = dict.fromkeys(map(str, range(len(cells))), pl.String)
+        read = pl.scan_csv(lines, has_header=False, schema=schema, glob=False)
+        named = read.select(pl.nth(k).fill_null("").alias(name) for k, name in enumerate(texts, 1))
+        table = pl.concat([named, pl.scan_ipc(parts, glob=False)], how="horizontal")
+        table.sink_parquet(whole, row_group_size=_ROW_GROUP, metadata=dict(metadata))
         with whole.open("rb") as stream:
             yield from iter(partial(stream.read, _PIECE), b"")

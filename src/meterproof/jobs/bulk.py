@@ -239,10 +239,10 @@ class _Reader:
             names[key] = heading if heading and heading not in names.values() else f"{heading} {key}".strip()
         units = {names[key]: unit for key, unit in self._units.items()}
         typed = (
-            {
-                name: rows.doubles(key) if key in self._units else rows.inputs[key]
-                for key, name in names.items()
-            }
+            (
+                {name: rows.inputs[key] for key, name in names.items() if key in rows.inputs},
+                {names[key]: rows.doubles(key) for key in self._units},
+            )
             for rows in chain([first], rest)
         )
         yield from parquet_pieces(typed, {"units": json.dumps(units)})
