@@ -17,7 +17,7 @@ NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 def exact(number: object) -> Fraction:
     """The exact value of a number, or of its text."""
-    if isinstance(number, numbers.Rational) and not isinstance(number, bool):
+    if not isinstance(number, str | bool) and isinstance(number, numbers.Rational):
         value = Fraction(int(number.numerator), int(number.denominator))
         if max(abs(value.numerator), value.denominator).bit_length() > 4 * MAX_LENGTH:
             raise InputError(f"has more than {MAX_LENGTH} digits")
@@ -30,7 +30,7 @@ def exact(number: object) -> Fraction:
         raise InputError("is not a finite number")
     if abs(int(text.lower().partition("e")[2] or 0)) > MAX_EXPONENT:
         raise InputError(f"has an exponent beyond {MAX_EXPONENT}")
-    return Fraction(Decimal(text))
+    return Fraction(*Decimal(text).as_integer_ratio())
 
 
 def decimal(units: int, exponent: int) -> Decimal:

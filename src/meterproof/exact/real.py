@@ -5,6 +5,7 @@ the value is answered when the whole interval gives one answer. Otherwise the ex
 evaluated again: on exact rationals if it is rational, and at higher precision if it is not.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -24,6 +25,7 @@ SHOWN_DIGITS = 20
 SHORT = 1 << 128  # a denominator
 
 Interval: TypeAlias = Any
+Ratio: TypeAlias = tuple[int, int]  # with a positive denominator
 Operand: TypeAlias = "Real | Fraction | Decimal | int"
 Answer = TypeVar("Answer")
 
@@ -35,6 +37,15 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "^": lambda value, power: value ** int(power),
     "neg": operator.neg,
     "same": lambda value: value,
+}
+
+# Short rationals are sooner worked exactly than enclosed, and soonest if they are not reduced.
+_ON_RATIOS: dict[str, Callable[[int, int, int, int], Ratio]] = {
+    "+": lambda a, b, c, d: (a + c, b) if b == d else (a * d + c * b, b * d),
+    "-": lambda a, b, c, d: (a - c, b) if b == d else (a * d - c * b, b * d),
+    "*": lambda a, b, c, d: (a * c, b * d),
+    "/": lambda a, b, c, d: (a * d, b * c) if c >= 0 else (-a * d, -b * c),
+    "^": lambda a, b, c, d: (Fraction(a, b) ** (c // d)).as_integer_ratio(),
 }
 
 _IRRATIONAL: dict[str, Callable[..., Interval]] = {"exp": libmpi.mpi_exp, "power": libmpi.mpi_pow}
@@ -56,11 +67,12 @@ def _around(numerator: int, denominator: int, bits: int) -> Interval:
     return tuple(libmpf.from_rational(numerator, denominator, bits, way) for way in "fc")  # floor, ceiling
 
 
-def _ends(interval: Interval) -> tuple[Fraction, Fraction] | None:
+def _ends(interval: Interval) -> tuple[Ratio, Ratio] | None:
     low, high = interval
     if low == libmpf.fninf or high == libmpf.finf or libmpf.fnan in interval:
         return None
-    return Fraction(*map(int, libmpf.to_rational(low))), Fraction(*map(int, libmpf.to_rational(high)))
+    (a, b), (c, d) = libmpf.to_rational(low), libmpf.to_rational(high)
+    return (int(a), int(b)), (int(c), int(d))
 
 
 def series(*texts: str) -> "tuple[Real, ...]":
@@ -93,9 +105,9 @@ class Real:
     """A rational given outright, or the result of an operation on other Reals."""
 
     __slots__ = (
-        "_exact",
         "_first",
         "_irrational",
+        "_ratio",
         "_solve",
         "aside",
         "name",
@@ -104,23 +116,23 @@ class Real:
         "printed",
     )
 
-    def __init__(self, operation: str, *operands: "Real", name: str = "", printed: Decimal | None = None):
+    def __init__(
+        self,
+        operation: str,
+        operands: tuple["Real", ...] = (),
+        ratio: Ratio | None = None,
+        name: str = "",
+        printed: Decimal | None = None,
+    ):
         self.operation, self.operands = operation, operands
         self.name = name  # its symbol in a worksheet
         self.printed = printed  # its digits, as given or as rounded
         self.aside = ""  # the same value in the unit that it came in
-        self._exact: Fraction | None = None
+        self._ratio = ratio  # its exact value, if that is known
         self._irrational = False
         self._solve: Callable[[int], Interval]
         self._first: Interval | None = None
-        arithmetic = _ARITHMETIC.get(operation)
-        if arithmetic is None and operation not in _IRRATIONAL:
-            return
-        # Short rationals are sooner worked exactly than enclosed.
-        values = [x._exact for x in operands if x._exact is not None and x._exact.denominator < SHORT]
-        if arithmetic and len(values) == len(operands) and (operation != "/" or values[1]):
-            self._exact = arithmetic(*values)
-        else:
+        if operands and not ratio:
             self._first = self._evaluate(FIRST_BITS, [x._enclosure() for x in operands])
 
     @staticmethod
@@ -129,13 +141,21 @@ class Real:
             return value.named(name, value.printed) if name else value
         if type(value) is int and not name:
             return _whole(value)
-        real = Real("number", name=name)
-        if isinstance(value, str | Decimal):
-            real.printed = Decimal(value)
-            real._exact = exact(value) if isinstance(value, str) else Fraction(*value.as_integer_ratio())
-        else:
-            real._exact = value if type(value) is Fraction else Fraction(value)
-        return real
+        if isinstance(value, str):
+            return Real("number", (), exact(value).as_integer_ratio(), name, Decimal(value))
+        return Real(
+            "number", (), value.as_integer_ratio(), name, value if isinstance(value, Decimal) else None
+        )
+
+    def _with(self, operation: str, operand: Operand) -> "Real":
+        other = operand if isinstance(operand, Real) else Real.of(operand)
+        if self._ratio and other._ratio and self._ratio[1] < SHORT > other._ratio[1]:
+            above, below = _ON_RATIOS[operation](*self._ratio, *other._ratio)
+            if below >= SHORT:
+                common = math.gcd(above, below)
+                above, below = above // common, below // common
+            return Real(operation, (self, other), (above, below) if below else None)
+        return Real(operation, (self, other))
 
     @staticmethod
     def root(rising: Callable[["Real"], "Real"], low: "Real", high: "Real") -> "Real":
@@ -143,7 +163,8 @@ class Real:
 
         def solve(bits: int) -> Interval:
             def height(x: Fraction) -> Fraction:
-                return sum(_ends(rising(Real.of(x))._enclosure(bits)) or (), Fraction()) / 2
+                ends = _ends(rising(Real.of(x))._enclosure(bits)) or ()
+                return sum((Fraction(*end) for end in ends), Fraction()) / 2
 
             width = high.rational / 2 ** (bits - 24)
             x0, x1 = low.rational, high.rational
@@ -164,16 +185,14 @@ class Real:
 
     def named(self, name: str, printed: Decimal | None = None) -> "Real":
         """The same value under a symbol of its own."""
-        real = Real("same", self, name=name, printed=printed)
-        real._exact = self._exact
-        return real
+        return Real("same", (self,), self._ratio, name, printed)
 
     def exp(self) -> "Real":
-        return Real("exp", self)
+        return Real("exp", (self,))
 
     def power(self, exponent: "Real") -> "Real":
         """Of a value that is not negative, to a fraction between 0 and 1."""
-        return Real.of(0) if self == 0 else Real("power", self, exponent)
+        return Real.of(0) if self == 0 else Real("power", (self, exponent))
 
     def cut(self, decimals: int) -> "Real":
         """Without its digits past these, as a part of an equation."""
@@ -184,17 +203,16 @@ class Real:
         return self._shortened("round", decimals)
 
     def _shortened(self, operation: str, decimals: int) -> "Real":
-        def steps(value: Fraction) -> int:
-            above, below = value.as_integer_ratio()
-            size: int = (2 * abs(above) * 10**decimals + below * (operation == "round")) // (2 * below)
+        power, half = 10**decimals, operation == "round"
+
+        def steps(above: int, below: int) -> int:
+            size: int = (2 * abs(above) * power + below * half) // (2 * below)
             return -size if above < 0 else size
 
-        real = Real(operation, self, _whole(decimals))
-        real._exact = Fraction(self._decide(steps), 10**decimals)
-        return real
+        return Real(operation, (self, _whole(decimals)), (self._decide(steps), power))
 
     def round(self, rounding: Rounding) -> Rounded:
-        return self._decide(rounding)
+        return self._decide(rounding.of_ratio)
 
     @property
     def rational(self) -> Fraction:
@@ -212,19 +230,19 @@ class Real:
     def __str__(self) -> str:
         return plain(self.digits(12) if self.printed is None else self.printed)
 
-    def _decide(self, question: Callable[[Fraction], Answer]) -> Answer:
+    def _decide(self, question: Callable[[int, int], Answer]) -> Answer:
         """Answer a question whose answer, once it has changed with the value, never changes back."""
         bits = FIRST_BITS
-        while self._exact is None:
+        while self._ratio is None:
             if bits > LAST_BITS:
                 raise PrecisionError(f"a value could not be told from a boundary at {LAST_BITS} bits")
             ends = _ends(self._enclosure(bits))
-            if ends and (answer := question(ends[0])) == question(ends[1]):
+            if ends and (answer := question(*ends[0])) == question(*ends[1]):
                 return answer
             if self._exactly() is None and bits == FIRST_BITS:
                 self._cancel()
             bits *= 2
-        return question(self._exact)
+        return question(*self._ratio)
 
     def _enclosure(self, bits: int = FIRST_BITS) -> Interval:
         if bits == FIRST_BITS:
@@ -237,8 +255,8 @@ class Real:
         return found[id(self)]
 
     def _evaluate(self, bits: int, operands: list[Interval]) -> Interval:
-        if self._exact is not None:
-            return _around(self._exact.numerator, self._exact.denominator, bits)
+        if self._ratio:
+            return _around(*self._ratio, bits)
         if self.operation == "root":
             return self._solve(bits)
         if self.operation == "power" and libmpf.mpf_sign(operands[0][0]) <= 0:
@@ -250,16 +268,22 @@ class Real:
             return libmpi.mpi_mul(function(*operands, bits), allowance, bits)
         return _INTERVAL_ARITHMETIC[self.operation](*operands, bits)
 
+    @property
+    def _exact(self) -> Fraction | None:
+        return self._ratio and Fraction(*self._ratio)
+
     def _exactly(self) -> Fraction | None:
-        for real in self._operands_first(lambda real: real._exact is not None or real._irrational):
-            values = [x._exact for x in real.operands]
+        for real in self._operands_first(lambda real: real._ratio is not None or real._irrational):
+            values, found = [x._exact for x in real.operands], None
             if real.operation in _IRRATIONAL:
-                real._exact = Fraction(1) if values[0] == (real.operation == "power") else None
+                found = 1 if values[0] == (real.operation == "power") else None
             elif None not in values:
-                real._exact = _ARITHMETIC[real.operation](*values)
+                found = _ARITHMETIC[real.operation](*values)
             elif (real.operation == "*" and 0 in values) or (real.operation == "/" and values[0] == 0):
-                real._exact = Fraction(0)
-            real._irrational = real._exact is None
+                found = 0
+            real._ratio, real._irrational = (
+                (None, True) if found is None else (found.as_integer_ratio(), False)
+            )
         return self._exact
 
     def _cancel(self) -> None:
@@ -268,8 +292,8 @@ class Real:
         factors: dict[object, int] = {}  # a number for each different irrational expression
         for real in self._operands_first(lambda real: id(real) in terms):
             operands = tuple(terms[id(x)] for x in real.operands)
-            if real._exact is not None:
-                terms[id(real)] = _Term(real._exact, frozenset())
+            if real._ratio:
+                terms[id(real)] = _Term(Fraction(*real._ratio), frozenset())
             elif term := _combined(real.operation, operands):
                 terms[id(real)] = term
             else:
@@ -277,7 +301,7 @@ class Real:
                 terms[id(real)] = _Term(Fraction(1), frozenset({(factor, 1)}))
         coefficient, powers = terms[id(self)]
         if not (coefficient and powers):
-            self._exact = coefficient
+            self._ratio = coefficient.as_integer_ratio()
 
     def _operands_first(self, done: Callable[["Real"], bool]) -> Iterator["Real"]:
         """The parts that are not done, without recursion: a sum over a thousand batches is deep."""
@@ -291,23 +315,23 @@ class Real:
                 yield stack.pop()
 
     def _compare(self, other: Operand) -> int:
-        other = Real.of(other)
-        if self._exact is not None and other._exact is not None:
-            (a, b), (c, d) = self._exact.as_integer_ratio(), other._exact.as_integer_ratio()
+        other = other if isinstance(other, Real) else Real.of(other)
+        if self._ratio and other._ratio:
+            (a, b), (c, d) = self._ratio, other._ratio
             return (a * d > c * b) - (a * d < c * b)
-        return 0 if self is other else (self - other)._decide(lambda gap: (gap > 0) - (gap < 0))
+        return 0 if self is other else (self - other)._decide(lambda gap, _: (gap > 0) - (gap < 0))
 
     def __add__(self, other: Operand) -> "Real":
-        return Real("+", self, Real.of(other))
+        return self._with("+", other)
 
     def __sub__(self, other: Operand) -> "Real":
-        return Real("-", self, Real.of(other))
+        return self._with("-", other)
 
     def __mul__(self, other: Operand) -> "Real":
-        return Real("*", self, Real.of(other))
+        return self._with("*", other)
 
     def __truediv__(self, other: Operand) -> "Real":
-        return Real("/", self, Real.of(other))
+        return self._with("/", other)
 
     def __radd__(self, other: Fraction | int) -> "Real":
         return Real.of(other) + self
@@ -322,16 +346,16 @@ class Real:
         return Real.of(other) / self
 
     def __pow__(self, power: int) -> "Real":
-        return Real("^", self, Real.of(power))
+        return self._with("^", power)
 
     def __neg__(self) -> "Real":
-        return Real("neg", self)
+        return Real("neg", (self,), self._ratio and (-self._ratio[0], self._ratio[1]))
 
     def __abs__(self) -> "Real":
         return -self if self < 0 else self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Real | Fraction | Decimal | int) and self._compare(other) == 0
+        return isinstance(other, Real | int | Decimal | Fraction) and self._compare(other) == 0
 
     def __lt__(self, other: Operand) -> bool:
         return self._compare(other) < 0

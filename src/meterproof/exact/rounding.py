@@ -45,9 +45,12 @@ class Rounding:
         return cls(len(fraction), int(whole + fraction), mode=mode, carried=carried)
 
     def __call__(self, value: Fraction) -> Rounded:
-        value = value * (1 + Fraction(self.lean)) if self.lean else value
-        above, below = value.as_integer_ratio()
-        decimals = self.figures - 1 - _decade(abs(value)) if self.figures else self.decimals
+        return self.of_ratio(*value.as_integer_ratio())
+
+    def of_ratio(self, above: int, below: int) -> Rounded:
+        if self.lean:
+            above, below = (Fraction(above, below) * (1 + Fraction(self.lean))).as_integer_ratio()
+        decimals = self.figures - 1 - _decade(abs(above), below) if self.figures else self.decimals
         step = below * self.multiple * 10 ** max(-decimals, 0)
         steps, rest = divmod(abs(above) * 10 ** max(decimals, 0), step)
         tie = 2 * rest == step and self.mode != "cut"
@@ -69,9 +72,9 @@ class Rounding:
         return f"{digits}, cut off" if self.mode == "cut" else digits
 
 
-def _decade(size: Fraction) -> int:
-    """floor(log10(size)); zero counts as 1."""
-    if not size:
+def _decade(above: int, below: int) -> int:
+    """floor(log10(above/below)); zero counts as 1."""
+    if not above:
         return 0
-    nearest = round(math.log10(size.numerator) - math.log10(size.denominator))
-    return nearest if size >= Fraction(10) ** nearest else nearest - 1
+    nearest = round(math.log10(above) - math.log10(below))
+    return nearest if above * 10 ** max(-nearest, 0) >= below * 10 ** max(nearest, 0) else nearest - 1

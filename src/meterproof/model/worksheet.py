@@ -20,7 +20,7 @@ class Source(NamedTuple):
     discrepancies: tuple[str, ...] = ()  # ids in the register
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Step:
     section: str
     symbol: str

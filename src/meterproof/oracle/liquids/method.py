@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 from meterproof.exact import units
@@ -70,9 +71,12 @@ def special(alphas: Limits) -> Product:
 def ties_away(sheet: Worksheet, symbol: str, value: Real, source: Source, kind: str) -> Real:
     """A step that the method itself rounds, with ties away from zero whatever the rules' do."""
     rounding = sheet.schedule.at(kind, symbol)
-    if rounding and rounding.mode != "cut":
-        rounding = replace(rounding, mode="away")
-    return sheet.step(symbol, value, source, rounding)
+    return sheet.step(symbol, value, source, rounding and _away(rounding))
+
+
+@lru_cache
+def _away(rounding: Rounding) -> Rounding:
+    return rounding if rounding.mode == "cut" else replace(rounding, mode="away")
 
 
 def own_step(schedule: Schedule, like: str, step: str, *, away: bool) -> Rounding | None:
