@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from meterproof.evidence.record import Record
@@ -102,7 +102,7 @@ class Comparer:
             elif self._whole:
                 yield Value("heading", one and ": ".join(one), other and ": ".join(other))
 
-    def _steps(self, old: Sequence[_Object], new: Sequence[_Object]) -> Values:
+    def _steps(self, old: Sequence[_Object], new: Iterable[_Object]) -> Values:
         """A step's key is its symbol, and its place among the steps of that symbol."""
         by_symbol: dict[str, tuple[list[_Object], list[_Object]]] = defaultdict(lambda: ([], []))
         for side, steps in enumerate((old, new)):

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from decimal import Decimal
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from meterproof import __version__
@@ -16,6 +17,7 @@ from meterproof.evidence.dossier import Dossier
 from meterproof.exact.decimals import plain
 from meterproof.exact.formula import formula
 from meterproof.exact.real import Real
+from meterproof.files.spool import Spool
 from meterproof.model.editions import EDITIONS
 from meterproof.model.inputs import Input
 from meterproof.model.worksheet import Step
@@ -26,7 +28,9 @@ FORMAT = "meterproof-record"
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * 2**20
 
-Record = dict[str, Any]
+Record = dict[str, Any]  # as JSON holds it, except that a list of steps may be a Spool
+
+_READABLE, _CANONICAL = json.JSONEncoder(), json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
 def record(dossier: Dossier) -> Record:
@@ -66,25 +70,38 @@ def record(dossier: Dossier) -> Record:
 def digest(content: Record) -> str:
     """Of the canonical form of all but the digest itself."""
     covered = {key: value for key, value in content.items() if key != "sha256"}
-    return hashlib.sha256(json.dumps(covered, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+    found = hashlib.sha256()
+    for piece in _json(covered, _CANONICAL, ""):
+        found.update(piece.encode())
+    return found.hexdigest()
 
 
-def record_text(content: Record) -> str:
-    text = _laid_out(content, "\n") + "\n"
-    if len(text) > MAX_BYTES:
-        raise InputError(f"the record would pass the {MAX_BYTES >> 20} MiB that replay reads: split the file")
-    return text
-
-
-def _laid_out(value: Any, newline: str) -> str:
+def record_pieces(content: Record) -> Iterator[bytes]:
     """A line for each row or step, which is both shorter and far quicker than a line for each value."""
-    inner = f"{newline} "
+    size = 0
+    for piece in chain(_json(content, _READABLE, "\n"), "\n"):
+        if (size := size + len(piece)) > MAX_BYTES:
+            raise InputError(
+                f"the record would pass the {MAX_BYTES >> 20} MiB that replay reads: split the file"
+            )
+        yield piece.encode()
+
+
+def _json(value: Any, encoder: json.JSONEncoder, newline: str) -> Iterator[str]:
+    """In pieces, so that a long record is never in memory as a whole."""
+    inner = newline and f"{newline} "
     if value and isinstance(value, dict):
-        items = (f"{json.dumps(key)}: {_laid_out(item, inner)}" for key, item in value.items())
-        return f"{{{inner}{f',{inner}'.join(items)}{newline}}}"
-    if value and isinstance(value, list):
-        return f"[{inner}{f',{inner}'.join(map(json.dumps, value))}{newline}]"
-    return json.dumps(value)
+        for place, key in enumerate(sorted(value) if encoder.sort_keys else value):
+            yield f"{',' if place else '{'}{inner}{encoder.encode(key)}{encoder.key_separator}"
+            yield from _json(value[key], encoder, inner)
+        yield f"{newline}}}"
+    elif isinstance(value, list | Spool):
+        count = 0
+        for count, item in enumerate(value, 1):
+            yield f"{',' if count > 1 else '['}{inner}{encoder.encode(item)}"
+        yield f"{newline}]" if count else "[]"
+    else:
+        yield encoder.encode(value)
 
 
 def plain_data(value: Any) -> Any:
@@ -106,9 +123,9 @@ def step_data(step: Step) -> dict[str, Any]:
         "section": step.section,
         "symbol": step.symbol,
         "equation": equation,
-        "inputs": {name: value.digits() for name, value in symbols.items()},
-        "unrounded": step.unrounded,
-        "rounded": step.rounded,
+        "inputs": {name: plain(value.digits()) for name, value in symbols.items()},
+        "unrounded": plain(step.unrounded),
+        "rounded": plain_data(step.rounded),
         "rounding": str(step.rounding) if step.rounding else None,
         "carried": bool(step.rounding and step.rounding.carried),
         "tie": step.tie,
@@ -163,5 +180,5 @@ def _outcome_data(outcome: Outcome) -> dict[str, Any]:
             }
             for name, table in outcome.tables.items()
         },
-        "steps": [step_data(step) for step in outcome.sheet.steps],
+        "steps": Spool(map(step_data, outcome.sheet.steps)),
     }

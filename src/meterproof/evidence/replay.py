@@ -1,8 +1,9 @@
 """Recomputes a record. It is untrusted text: nothing that it names is ever opened."""
 
 import json
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
@@ -30,6 +31,8 @@ from meterproof.model.rules import FORMER, Rules
 from meterproof.oracle.catalogue import CATALOGUE
 from meterproof.procedures.job import PROCEDURES, Job, inputs_of
 from meterproof.procedures.procedure import Row
+
+_DIGITS = re.compile(r"(?<![\\u\w])[0-9]+")  # a number's, and not those of a name or an escape
 
 
 class Replay(NamedTuple):
@@ -74,9 +77,14 @@ def replay(data: bytes, name: str) -> Replay:
         return found._replace(refused=str(error))
     steps = plain_data(dossier.comparison.steps) if dossier.comparison else []
     comparer = Comparer(recorded, record(dossier), steps)
-    values = list(comparer.values())
-    changed = tuple(value for value in values if value.recorded != value.recomputed)
-    return found._replace(compared=len(values), changed=changed, reworded=comparer.reworded, dossier=dossier)
+    compared, changed = 0, []
+    for value in comparer.values():
+        compared += 1
+        if value.recorded != value.recomputed:
+            changed.append(value)
+    return found._replace(
+        compared=compared, changed=tuple(changed), reworded=comparer.reworded, dossier=dossier
+    )
 
 
 def as_recorded(dossier: Dossier, content: Record) -> Dossier:
@@ -110,12 +118,24 @@ def _parsed(data: bytes) -> Record:
             f"has the newer format_version {quoted(version)}; this release reads up to {FORMAT_VERSION}"
         )
     schema = json.loads((DATA / "record.schema.json").read_bytes())
-    for error in jsonschema.Draft202012Validator(schema).iter_errors(content):
+    for error in _Validator(schema).iter_errors(content):
         cause = (
             error.message if error.validator == "required" else f"it breaks the schema's {error.validator!r}"
         )
         raise InputError(f"is not a record: at {quoted(error.json_path)}, {cause}")
     return content
+
+
+def _items_once(validator: Any, schema: object, items: object, whole: object) -> Iterator[Any]:
+    """The schema tells no digit from another, and a long record's rows and steps differ in little else."""
+    shapes = set[str]()
+    for place, item in enumerate(items if isinstance(items, list) else ()):
+        if (shape := _DIGITS.sub("1", json.dumps(item))) not in shapes:
+            shapes.add(shape)
+            yield from validator.descend(item, schema, path=place)
+
+
+_Validator = jsonschema.validators.extend(jsonschema.Draft202012Validator, {"items": _items_once})
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from mpmath.libmp import libmpf, libmpi
 
 from meterproof.errors import PrecisionError
-from meterproof.exact.decimals import exact, places, plain
+from meterproof.exact.decimals import exact, plain
 from meterproof.exact.rounding import Rounded, Rounding
 
 FIRST_BITS = 128
@@ -73,6 +73,16 @@ def _ends(interval: Interval) -> tuple[Ratio, Ratio] | None:
         return None
     (a, b), (c, d) = libmpf.to_rational(low), libmpf.to_rational(high)
     return (int(a), int(b)), (int(c), int(d))
+
+
+def _trimmed(value: Decimal) -> Decimal:
+    text = plain(value)
+    return Decimal(text.rstrip("0") if "." in text else text)
+
+
+@lru_cache(maxsize=1024)  # a worksheet shows each value wherever it is used
+def _digits(ratio: Ratio, figures: int) -> Decimal:
+    return _trimmed(Rounding.to(f"{figures}sf").of_ratio(*ratio).value)
 
 
 def series(*texts: str) -> "tuple[Real, ...]":
@@ -224,8 +234,9 @@ class Real:
 
     def digits(self, figures: int = SHOWN_DIGITS) -> Decimal:
         """The value for reading: all of a short decimal, otherwise `figures` significant digits."""
-        value = Fraction(self.round(Rounding(figures=figures)).value)
-        return Rounding(places(value) or 0)(value).value
+        if self._ratio:
+            return _digits(self._ratio, figures)
+        return _trimmed(self.round(Rounding.to(f"{figures}sf")).value)
 
     def __str__(self) -> str:
         return plain(self.digits(12) if self.printed is None else self.printed)

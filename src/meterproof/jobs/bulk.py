@@ -1,15 +1,12 @@
 """`calc` on the fast path: one case, or a file of any length."""
 
 import json
-import pickle
-import tempfile
-import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from itertools import chain
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +23,7 @@ from meterproof.files.batch import Batch
 from meterproof.files.columnar import csv_lines, parquet_pieces
 from meterproof.files.output import csv_cell, csv_text
 from meterproof.files.spans import Spans
+from meterproof.files.spool import Spool
 from meterproof.firmware.display import Display
 from meterproof.firmware.log import Log
 from meterproof.jobs.commands import Progress
@@ -57,8 +55,6 @@ from meterproof.report.views import Views
 LINES_NAMED = 20
 FINEST = 7  # decimals of kg/m3 or kPa
 MAX_IN_MEMORY = 1_048_000  # rows, in any format but CSV and Parquet
-
-_T = TypeVar("_T")
 
 
 class _Result(NamedTuple):
@@ -106,9 +102,9 @@ def run(request: Request, bare: Sequence[str], progress: Progress) -> Views:
         if to.format not in ("csv", "parquet") or not (to.output or to.screen):
             return _views(reader.dossier(reader.batches()))
         # Nothing is written until every row is known to be good. A program may still ask for the rows.
-        batches = reader.batches(with_inputs=False) if to.screen else _Spool(reader.batches())
+        batches = reader.batches(with_inputs=False) if to.screen else Spool(reader.batches())
         pieces = reader.csv(batches) if to.format == "csv" else reader.parquet(batches)
-        lines = _Spool(pieces) if to.screen else pieces
+        lines = Spool(pieces) if to.screen else pieces
     whole = cache(lambda: _views(reader.dossier(batches)))
     too_long = f"{reader.count:,} rows were written to {to.output}\n" * (reader.count > MAX_IN_MEMORY)
     return Views(
@@ -122,23 +118,6 @@ def run(request: Request, bare: Sequence[str], progress: Progress) -> Views:
 def _views(dossier: Dossier) -> Views:
     """The kernels keep no worksheet, of which a report and a record are made."""
     return dossier_views(dossier)._replace(page=None, record=None)
-
-
-class _Spool(Generic[_T]):
-    """Items that wait in a nameless temporary file, so that memory stays flat."""
-
-    def __init__(self, items: Iterable[_T]) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._count = 0
-        for item in items:
-            pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
-            self._count += 1
-
-    def __iter__(self) -> Iterator[_T]:
-        self._file.seek(0)
-        for _ in range(self._count):
-            yield pickle.load(self._file)
 
 
 def _one_case(job: Job) -> Outcome:

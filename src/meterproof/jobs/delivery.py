@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 
 def deliver(views: Views, to: Destination) -> None:
-    files = {Path(to.record): _encoded(views.record())} if to.record and views.record else {}
+    files = {Path(to.record): views.record()} if to.record and views.record else {}
     if to.report and views.page:
-        files[Path(to.report)] = _report(views.page(), Path(to.report))
+        files[Path(to.report)] = [_report(views.page(), Path(to.report))]
     with ExitStack() as drafts:  # which take their places only once the output is written too
         for path, content in files.items():
             stream = drafts.enter_context(whole_file(path))
-            stream.write(content)
+            stream.writelines(content)
             stream.flush()
         try:
             _output(views, to)

@@ -1,5 +1,6 @@
 """The steps of an oracle calculation. A worksheet knows nothing of its views."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -25,10 +26,17 @@ class Step:
     section: str
     symbol: str
     source: Source
-    expression: Real
+    _expression: "Real | tuple[Recall, int]"  # or else where to find it again
     rounding: Rounding | None
     rounded: Decimal | None
     tie: bool
+
+    @property
+    def expression(self) -> Real:
+        if isinstance(self._expression, Real):
+            return self._expression
+        recall, place = self._expression
+        return recall().steps[place].expression
 
     @property
     def equation(self) -> str:
@@ -89,15 +97,25 @@ class Worksheet:
         """The same sheet, writing under a heading."""
         return replace(self, section=f"{self.section}, {section}" if self.section else section)
 
-    def include(self, other: "Worksheet") -> None:
-        """Copy another sheet's steps and warnings under this one's heading."""
-        self.steps += [replace(step, section=self.section) for step in other.steps]
+    def include(self, other: "Worksheet", recall: "Recall | None" = None) -> None:
+        """Copy another sheet's steps and warnings under this one's heading.
+
+        Their expressions take most of the memory, so they are not kept if that sheet can be recalled.
+        """
+        for place, x in enumerate(other.steps):
+            expression = (recall, place) if recall else x.expression
+            self.steps.append(
+                Step(self.section, x.symbol, x.source, expression, x.rounding, x.rounded, x.tie)
+            )
         for message in other.warnings:
             self.warn(message)
 
     def scratch(self) -> "Worksheet":
         """A sheet with the same rules, for trials that are not part of the result."""
         return Worksheet(self.schedule)
+
+
+Recall = Callable[[], Worksheet]  # works a sheet again
 
 
 def shown(value: Real) -> Decimal:

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache, partial
 
 from meterproof.errors import InputError
 from meterproof.exact import units
@@ -30,7 +31,8 @@ from meterproof.procedures.water_draw import WATER_DRAW, clause_6_items
 PROCEDURES: Mapping[str, Procedure] = {
     p.name: p for p in (WATER_DRAW, MASTER_METER, PROVE, METER_TEST, TANK_TABLE, GAUGE)
 }
-MAX_ROWS = 20_000  # each keeps its worksheet in memory
+MAX_ROWS = 20_000  # each keeps its steps in memory
+RECENT_ROWS = 200  # which keep their expressions too; any other row is worked again to show them
 CONVERTED = {
     "kg/m3": units.DENSITY,
     "kPa": units.PRESSURE,
@@ -209,14 +211,21 @@ def _rows(job: Job, calculation: Calculation) -> Outcome:
     inputs = stated_options(job)
     table = Table("Rows", dict.fromkeys([*job.files["file"][0].cells, *job.options], ""))
     cases: list[Case] = []
-    for row in job.files["file"]:
+
+    @lru_cache(maxsize=RECENT_ROWS)
+    def worked_row(place: int) -> tuple[Outcome, Case]:
+        return worked(job, work.given(job.files["file"][place], calculation.inputs))
+
+    def sheet_of(place: int) -> Worksheet:
+        return worked_row(place)[0].sheet
+
+    for place, row in enumerate(job.files["file"]):
         with work.problems.at(row.line):
-            given = work.given(row, calculation.inputs)
-            one, case = worked(job, given)
+            given, (one, case) = work.given(row, calculation.inputs), worked_row(place)
             if cases and case.volume_unit != cases[0].volume_unit:
                 raise InputError(f"its volumes are in {case.volume_unit.symbol}, unlike those above")
-            cases.append(case)
-            work.sheet.within(f"line {row.line}").include(one.sheet)
+            cases += [case] * (not cases or calculation.name == "cc")  # whose headings list every steel
+            work.sheet.within(f"line {row.line}").include(one.sheet, partial(sheet_of, place))
             cells: dict[str, Cell] = {name: str(cell) for name, cell in given.items()}
             table.rows.append(cells | {name: result.value for name, result in one.results.items()})
             table.units |= {name: result.unit for name, result in one.results.items()}

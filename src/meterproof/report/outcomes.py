@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from meterproof.evidence.dossier import Dossier
-from meterproof.evidence.record import record, record_text
+from meterproof.evidence.record import record, record_pieces
 from meterproof.files.output import Cell, csv_text
 from meterproof.model.rules import described
 from meterproof.procedures.job import Job
@@ -27,12 +27,11 @@ def with_unit(heading: str, unit: str, job: Job) -> str:
 
 def dossier_views(dossier: Dossier, *, steps: bool = False) -> Views:
     content = cache(lambda: record(dossier))
-    text = cache(lambda: record_text(content()))
 
     def page() -> "Document":
         from meterproof.report.paper.certificate import certificate
 
-        return certificate(dossier, content(), lambda: text().encode())
+        return certificate(dossier, content(), lambda: b"".join(record_pieces(content())))
 
     return Views(
         lambda: dossier_text(dossier, steps=steps),
@@ -40,7 +39,7 @@ def dossier_views(dossier: Dossier, *, steps: bool = False) -> Views:
         {"csv": lambda: _csv(dossier)},
         lambda: _workbook(dossier),
         page,
-        text,
+        lambda: record_pieces(content()),
         lambda: _beside(dossier),
         passed=not dossier.outcome.failed,
     )

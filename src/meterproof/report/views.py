@@ -18,7 +18,7 @@ class Views(NamedTuple):
     others: Mapping[str, Callable[[], Content]] = {}  # by format
     workbook: Callable[[], Mapping[str, Iterable[Sequence[Cell]]]] = dict
     page: Callable[[], "Document"] | None = None  # the report, to be drawn as HTML or PDF
-    record: Callable[[], str] | None = None
+    record: Callable[[], Iterable[bytes]] | None = None
     beside: Callable[[], Iterable[str]] = tuple  # all that a bare table of results leaves unsaid
     warnings: Sequence[str] = ()  # that no form has a place for
     passed: bool = True
