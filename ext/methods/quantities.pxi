@@ -260,19 +260,21 @@ cdef void meter_factor_kernel(Block* b, Parameters* p) noexcept nogil:
 
 
 cdef struct Chain:
-    double steps, off, most  # the product; and of those on the way, the furthest from a step, and the largest
-    double low, high  # of the factors
+    double steps  # the product
+    double off  # the furthest that it has been from a step
+    double spread  # the sum of the squares of the factors' distances from 1
 
 
 cdef inline Chain longer(Chain c, double factor) noexcept nogil:
-    cdef double y = c.steps * factor
-    return Chain(nearest(y), max(c.off, fabs(y - nearest(y))), max(c.most, y), min(c.low, factor), max(c.high, factor))
+    cdef double steps = nearest(c.steps * factor)
+    return Chain(steps, max(c.off, fabs(c.steps * factor - steps)), c.spread + (factor - 1) * (factor - 1))
 
 
 cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
-    """The product stays in whole steps, under 1e8 of them, and each is within 12 U before it is rounded.
+    """For factors within a half of 1. The product stays under 12, and within 12 U before each rounding.
 
     To round again changes nothing, so a factor of 1 matters only while the product is a single factor.
+    Each rounding waits for the one before, so two short loops overlap more rows than one long one.
     """
     cdef Py_ssize_t strip, i
     cdef int position, count = 0
@@ -282,10 +284,11 @@ cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
     cdef Rounding r = p.at[<int>CCF], step = p.at[<int>CCF_BEFORE_MF]
     cdef Range limits = p.limits[<int>MF]
     cdef In f0, f1, f2, f3, f4, f5
-    cdef Chain chain
-    cdef double y, margin = 0.5 - 12e8 * U
-    cdef bint single, plain
-    if p.keep_ones or not step.active or step.power != r.power:
+    cdef Rows steps, off, spread
+    cdef Chain c
+    cdef double y, error = 12 * 12 * U * r.scale
+    cdef bint single
+    if p.keep_ones or not step.active or step.power != r.power or limits.low > 0.5 or limits.high < 1.5:
         return False
     for position in range(FACTOR_COUNT):
         names[count] = <Name>(<int>MF + p.ccf_order[position])
@@ -296,13 +299,14 @@ cdef bint ccf_express(Block* b, Parameters* p) noexcept nogil:
         ccf = strip_for(b, CCF, strip)
         f0, f1, f2, f3, f4, f5 = f[0], f[1], f[2], f[3], f[4], f[5]
         for i in range(STRIP):
-            y = f0[i] * r.scale * f1[i]
-            chain = Chain(nearest(y), fabs(y - nearest(y)), y, min(f0[i], f1[i]), max(f0[i], f1[i]))
-            single = ((f0[i] == 1) | (f1[i] == 1)) & ((chain.off > 4 * U * y) | (chain.steps == r.scale))
-            chain = longer(longer(longer(longer(chain, f2[i]), f3[i]), f4[i]), f5[i])
-            plain = (chain.off < margin) & (chain.most < 1e8) & (chain.low >= limits.low) & (chain.high <= limits.high)
-            y = steps_as_double(chain.steps, r)
-            ccf[i] = y if plain & (not single) else NAN
+            c = longer(Chain(f0[i] * r.scale, 0, (f0[i] - 1) * (f0[i] - 1)), f1[i])
+            single = ((f0[i] == 1) | (f1[i] == 1)) & ((c.off > 4 * U * c.steps) | (c.steps == r.scale))
+            c = longer(c, f2[i])
+            steps[i], off[i], spread[i] = c.steps, c.off, 1 if single else c.spread
+        for i in range(STRIP):
+            c = longer(longer(longer(Chain(steps[i], off[i], spread[i]), f3[i]), f4[i]), f5[i])
+            y = steps_as_double(c.steps, r)
+            ccf[i] = y if (c.off < 0.5 - error) & (c.spread < 0.24) else NAN
     return True
 
 

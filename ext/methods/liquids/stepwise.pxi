@@ -90,37 +90,46 @@ cdef void repeat_steps(
     Trials* trials, Stepwise* steps, Product* h, const double* observed, const double* rise,
     const double* given_alpha, Out found
 ) noexcept nogil:
-    """Each trial's density, in thousandths. One that does not settle is left to the oracle."""
-    cdef Py_ssize_t j, kept, n = trials.count
-    cdef int row, group, passes = 0
-    cdef Rows r, last, k0, k1, k2, d, ro, extra, alpha, v
-    cdef double x, whole, low = 50 * h.densities.low, high = 200 * h.densities.high
-    cdef double start = nearest(100 * steps.transition_start)
-    cdef double[2] within = [nearest(1e3 * steps.settled_within[0]), nearest(1e3 * steps.settled_within[1])]
+    """Each trial's density, in thousandths. One that does not settle is left to the oracle.
+
+    To pack the trials costs about as much as a pass, so those that have ended ride along until half have.
+    """
+    cdef Py_ssize_t j, left, n = trials.count
+    cdef int row, group
+    cdef Rows r, last, k0, k1, k2, d, ro, extra, alpha, v, within, passes_left, result
+    cdef double x, low = 50 * h.densities.low, high = 200 * h.densities.high, passes = 0
+    cdef double[2] start = [0, nearest(100 * steps.transition_start)]
     cdef bint transition, going
     for j in range(n):
-        r[j], last[j] = start if h.groups.k2[trials.group[j]] else observed[trials.row[j]], -INFINITY
+        start[0] = observed[trials.row[j]]
+        r[j], last[j] = start[h.groups.k2[trials.group[j]] != 0], -INFINITY
     while n:
-        passes += 1
         for j in range(n):
             row, group = trials.row[j], trials.group[j]
             k0[j], k1[j], k2[j] = h.groups.k0[group], h.groups.k1[group], h.groups.k2[group]
-            ro[j], d[j], extra[j] = observed[row], rise[row], given_alpha[row]
+            ro[j], d[j], extra[j], transition = observed[row], rise[row], given_alpha[row], k2[j] != 0
+            within[j], passes_left[j] = steps.settled_within[transition], steps.most_passes[transition] - passes
+        fill(n, NAN, result)
+        left = n
+        while 2 * left > n:
+            passes, left = passes + 1, 0
+            for j in range(n):
+                x = alpha_by_steps(r[j], Coefficients(k0[j], k1[j], k2[j], 0)) + extra[j]
+                alpha[j] = x if (r[j] > low) & (r[j] < high) else NAN
+            factors_by_steps(n, alpha, d, v)
+            for j in range(n):
+                v[j] = floor_over(ro[j] * 1e7, 1 / round_over(v[j], 100))
+            for j in range(n):
+                x, going = result[j], fabs(v[j] - last[j]) >= nearest(1e3 * within[j])
+                result[j] = x if going | (passes_left[j] <= 0) else v[j]
+                passes_left[j] = passes_left[j] - 1 if going else 0
+                r[j], last[j], left = round_over(v[j], 10), v[j], left + (passes_left[j] > 0)
+        left = 0
         for j in range(n):
-            x = alpha_by_steps(r[j], Coefficients(k0[j], k1[j], k2[j], 0)) + extra[j]
-            alpha[j] = x if (r[j] > low) & (r[j] < high) else NAN
-        factors_by_steps(n, alpha, d, v)
-        for j in range(n):
-            v[j] = floor_over(ro[j] * 1e7, 1 / round_over(v[j], 100))
-            r[j] = round_over(v[j], 10)
-        kept = 0
-        for j in range(n):
-            transition, whole = k2[j] != 0, v[j]
-            going = fabs(whole - last[j]) >= within[transition]
-            found[trials.row[j]] = NAN if going else whole
-            trials.row[kept], trials.group[kept], r[kept], last[kept] = trials.row[j], trials.group[j], r[j], whole
-            kept += going & (passes < steps.most_passes[transition])
-        n = kept
+            found[trials.row[j]] = result[j]
+            trials.row[left], trials.group[left], r[left], last[left] = trials.row[j], trials.group[j], r[j], last[j]
+            left += passes_left[j] > 0
+        n = left
     trials.count = 0
 
 
@@ -130,7 +139,7 @@ cdef inline Range in_thousandths(Range band) noexcept nogil:
 
 cdef inline int band_of(double n, Range jet_band) noexcept nogil:
     """A refined product's group, the transition aside."""
-    return 0 if n < jet_band.low else 2 if n <= jet_band.high else 3
+    return 2 * (n >= jet_band.low) + (n > jet_band.high)
 
 
 cdef void density_by_steps(
@@ -164,7 +173,7 @@ cdef void density_by_steps(
         for i in range(size):
             band = band_of(found[i], jet_band)
             again = (band != first[i]) & (found[i] == found[i])
-            second[i] = (band if first[i] == 2 else 2) if again else first[i]
+            second[i] = first[i] + again * ((band if first[i] == 2 else 2) - first[i])  # with no branch to mispredict
             enter(&trials, i, second[i], again)
         repeat_steps(&trials, steps, h, observed, rise, alpha, found)
         for i in range(size):
