@@ -26,6 +26,8 @@ def contenders(workload):
 @pytest.mark.parametrize("workload", WORKLOADS)
 def test_workload(benchmark, workload, contender):
     found, calls = contenders(workload)
+    if contender not in calls:
+        pytest.skip("this workload has no such peer")
     benchmark.group = workload
     outputs = benchmark.pedantic(calls[contender], rounds=2 if contender == "numpy" else 7, warmup_rounds=1)
     rows = list(range(0, ROWS, ROWS // 10))

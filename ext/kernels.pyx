@@ -8,7 +8,7 @@ No constant of a standard is written here: they all arrive from the oracle's mod
 """
 
 from libc.math cimport INFINITY, NAN, copysign, fabs, fma
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 cdef extern from "machine.h" nogil:
     enum: ROWS
@@ -52,6 +52,7 @@ include "methods/quantities.pxi"
 include "engine/driver.pxi"
 include "engine/shortcut.pxi"
 include "engine/float32.pxi"
+include "engine/words.pxi"
 
 
 cdef Functions functions_named(str name) except *:

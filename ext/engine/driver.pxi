@@ -4,12 +4,13 @@
 # gathered for a careful pass, which knows the decimal grid of every input and so settles exact ties.
 
 cimport cython
-from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdlib cimport calloc, free
+from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdlib cimport calloc, free, malloc
 
 cdef enum:
     MAX_INPUTS = 40
     MAX_OUTPUTS = 12
+    CHOSEN = 4 * STRETCH  # rows that are gathered at a time, where only some are wanted
 
 cdef struct Declared:
     int name
@@ -37,6 +38,20 @@ cdef struct Run:
 
 cdef inline double* element(Column* column, Py_ssize_t row) noexcept nogil:
     return <double*>(column.data + row * column.stride)
+
+
+cdef void gather(Py_buffer view, const Py_ssize_t* rows, Py_ssize_t n, Out own) noexcept nogil:
+    cdef Py_ssize_t i, stride = view.strides[0]
+    for i in range(n):
+        own[i] = (<double*>(<char*>view.buf + rows[i] * stride))[0]
+        prefetch_far(<const void*>(<size_t>view.buf + (rows[i] + AHEAD) * stride))
+
+
+cdef void scatter(Py_buffer view, const Py_ssize_t* rows, Py_ssize_t n, const double* own) noexcept nogil:
+    cdef Py_ssize_t i, stride = view.strides[0]
+    for i in range(n):
+        (<double*>(<char*>view.buf + rows[i] * stride))[0] = own[i]
+        prefetch_far(<const void*>(<size_t>view.buf + (rows[i] + AHEAD) * stride))
 
 
 # Each of these counts before it marks, since a block seldom has anything to mark and counting is cheaper.
@@ -96,20 +111,23 @@ cdef class Kernel:
         for j in range(self.output_count):
             self.outputs[j] = outputs[j]
 
-    def run(self, list inputs, list outputs, double mass_scale):
+    def run(self, list inputs, list outputs, double mass_scale, bytes wanted=None):
         """Each input is a float, or an aligned float64 vector as long as the outputs.
 
         A refused row is NaN, and so is one in doubt. Gives a byte of status for each row, or None
-        if no row has one.
+        if no row has one. With a byte of `wanted` for each row, those that have 0 are left alone.
         """
         cdef void* memory = calloc(1, sizeof(Run) + 64)
         cdef Run* run = <Run*>((<size_t>memory | 63) + 1)
         cdef Known* known = NULL
+        cdef const char* flags = <const char*>wanted if wanted is not None else NULL
         cdef int j
         if memory == NULL:
             raise MemoryError
         try:
-            if len(inputs) != self.input_count or len(outputs) != self.output_count:
+            if len(inputs) != self.input_count or len(outputs) != self.output_count or (
+                flags and len(wanted) != len(outputs[0])
+            ):
                 raise ValueError("the arrays do not match the kernel")
             run.total, run.block.mass_scale = len(outputs[0]), mass_scale
             for j in range(self.input_count):
@@ -122,7 +140,10 @@ cdef class Kernel:
             if run.total >= 2 * KNOWN_DENSITIES and self.liquid.method.base_density:
                 run.block.known = known = <Known*>calloc(KNOWN_DENSITIES, sizeof(Known))
             with nogil:
-                self.stream(run)
+                if flags:
+                    self.stream_some(run, flags)
+                else:
+                    self.stream(run)
             if run.out_of_memory:
                 raise MemoryError
             return (<char*>run.status)[:run.total] if run.status else None
@@ -134,6 +155,39 @@ cdef class Kernel:
             free(run.status)
             free(known)
             free(memory)
+
+    cdef void stream_some(self, Run* run, const char* wanted) noexcept nogil:
+        """The wanted rows are gathered into the cache, so that the express loops can take them."""
+        cdef Py_ssize_t i, n, row = 0, total = run.total, count = self.input_count + self.output_count
+        cdef Py_ssize_t rows[CHOSEN]
+        cdef Column* column
+        cdef double* room = <double*>malloc(count * CHOSEN * sizeof(double))
+        cdef unsigned char* status = <unsigned char*>calloc(total + 1, 1)
+        cdef bint any_status = False
+        cdef int j
+        run.out_of_memory = not (room and status)
+        while row < total and not run.out_of_memory:
+            n = 0
+            while row < total and n < CHOSEN:
+                for row in range(row, min(row + CHOSEN - n, total)):  # no more than can all be wanted
+                    rows[n], n = row, n + (wanted[row] != 0)
+                row += 1
+            for j in range(count):
+                column = &run.inputs[j] if j < self.input_count else &run.outputs[j - self.input_count]
+                if column.data:
+                    column.data, column.stride = <char*>(room + j * CHOSEN), sizeof(double)
+                    gather(column.view, rows, n if j < self.input_count else 0, room + j * CHOSEN)
+            run.total = n
+            self.stream(run)
+            for j in range(self.output_count):
+                scatter(run.outputs[j].view, rows, n, <double*>run.outputs[j].data)
+            for i in range(n if run.status else 0):
+                status[rows[i]], any_status = run.status[i], True
+            free(run.status)
+            run.status = NULL
+        run.total, run.status = total, status if any_status else NULL
+        free(NULL if any_status else status)
+        free(room)
 
     cdef void stream(self, Run* run) noexcept nogil:
         cdef Py_ssize_t start, i, end = 0

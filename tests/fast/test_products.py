@@ -7,7 +7,7 @@ import pytest
 import referee
 
 from meterproof import InputError, fast
-from meterproof.fast import products
+from meterproof.fast import engine
 
 WORDS = ["crude", "refined", "Crude", "lube", "special", "water"]
 T = [10.0, 20.5, 30.25, 35.0, 25.0, 22.0]
@@ -33,8 +33,23 @@ KINDS = {
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_row_has_its_own(monkeypatch, kind):
-    monkeypatch.setattr(products, "PIECE", 7)
-    assert fast.ctl(T * 5, 850, KINDS[kind](WORDS * 5), liquid_alpha=1e-3).tolist() == EXPECTED * 5
+    monkeypatch.setattr(engine, "SMALLEST_PIECE", 7)
+    found = fast.ctl(T * 2500, 850, KINDS[kind](WORDS * 2500), liquid_alpha=1e-3, threads=1 + len(kind) % 2)
+    assert found.tolist() == EXPECTED * 2500
+
+
+def test_words_that_start_alike_are_told_apart_up_to_a_limit():
+    words = np.array(["crude", "crude oil", *(f"crude{k}" for k in range(62)), "crude"])
+    assert np.flatnonzero(~np.isnan(fast.ctl(10, 850, words, invalid="nan"))).tolist() == [0, 64]
+    with pytest.raises(InputError, match="more than 64 different words"):
+        fast.ctl(10, 850, np.append(words, "refined"))
+
+
+def test_a_late_row_keeps_its_index():
+    t = np.full(9000, 20.0)
+    t[8001] = 500
+    with pytest.raises(InputError, match="1 of 9000 elements invalid, the first at index 8001"):
+        fast.ctl(t, 850, np.array(["crude", "refined"] * 4500))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "array"])
@@ -52,8 +67,7 @@ def test_it_broadcasts_and_fills_a_strided_array():
     assert out.diagonal().tolist() == EXPECTED[:2]
 
 
-def test_a_refused_row_is_worded_by_its_own_product(monkeypatch):
-    monkeypatch.setattr(products, "PIECE", 2)
+def test_a_refused_row_is_worded_by_its_own_product():
     with pytest.raises(InputError, match=r"Table 54D.*the first at index 3"):
         fast.ticket(1000, 1, 20, 0, 700, ["crude", "refined", "crude", "lube"])
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -59,10 +59,15 @@ def run(
     outputs: Sequence[Doubles],
     unit: Unit,
     threads: int | None = None,
+    wanted: NDArray[np.bool_] | None = None,
 ) -> Findings:
-    """Fill `outputs`, of the broadcast shape and on no input. A refused row is NaN. Volumes are in `unit`."""
+    """Fill `outputs`, of the broadcast shape and on no input. A refused row is NaN. Volumes are in `unit`.
+
+    With `wanted`, a flag for each row in C order, the other rows are left as they are.
+    """
     findings = Findings()
-    for start, statuses in _statuses(plan, operands, outputs, plan.mass_scale(unit), threads):
+    work = partial(_run_piece, plan, operands, outputs, plan.mass_scale(unit), wanted)
+    for start, statuses in _statuses(work, outputs[0].size, threads):
         status = np.frombuffer(statuses, np.uint8)
         rows = np.flatnonzero(status.view(bool))
         status = status[rows]
@@ -91,18 +96,12 @@ def _alike(
 
 
 def _statuses(
-    plan: Plan,
-    operands: Sequence[Operand],
-    outputs: Sequence[Doubles],
-    mass_scale: float,
-    threads: int | None,
+    work: Callable[[tuple[int, int]], list[tuple[int, bytes]]], size: int, threads: int | None
 ) -> Iterator[tuple[int, bytes]]:
     """Run the kernel over every row. Gives each run of rows that has a status, by its first row."""
-    size = outputs[0].size
     workers = max(min(threads or usable_cores(), size // SMALLEST_PIECE), 1)
     count = workers * math.ceil(size / workers / LARGEST_PIECE)
     pieces = [(size * k // count, size * (k + 1) // count) for k in range(count)]
-    work = partial(_run_piece, plan, operands, outputs, mass_scale)
     if workers == 1:
         yield from chain.from_iterable(map(work, pieces))
         return
@@ -118,6 +117,7 @@ def _run_piece(
     operands: Sequence[Operand],
     outputs: Sequence[Doubles],
     mass_scale: float,
+    wanted: NDArray[np.bool_] | None,
     piece: tuple[int, int],
 ) -> list[tuple[int, bytes]]:
     inputs: list[Any] = [
@@ -125,7 +125,8 @@ def _run_piece(
     ]
     varying = [place for place, value in enumerate(inputs) if value is None]
     arrays = [operands[place].values for place in varying]
-    access: list[Any] = [["readonly", "aligned"]] * len(arrays) + [["writeonly", "aligned"]] * len(outputs)
+    written = ["writeonly" if wanted is None else "readwrite", "aligned"]
+    access: list[Any] = [["readonly", "aligned"]] * len(arrays) + [written] * len(outputs)
     flags: list[Any] = ["external_loop", "buffered", "ranged", "delay_bufalloc"]
     iterator = np.nditer(
         [*arrays, *outputs],
@@ -143,7 +144,8 @@ def _run_piece(
             vectors: list[Any] = list(chunk) if iterator.nop > 1 else [chunk]
             for place, vector in zip(varying, vectors, strict=False):
                 inputs[place] = _doubles(vector)
-            if statuses := plan.kernel.run(inputs, vectors[len(varying) :], mass_scale):
+            some = None if wanted is None else wanted[start : start + len(vectors[0])].tobytes()
+            if statuses := plan.kernel.run(inputs, vectors[len(varying) :], mass_scale, some):
                 found.append((start, statuses))
             start += len(vectors[0])
     return found
