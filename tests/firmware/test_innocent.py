@@ -1,6 +1,7 @@
 """Sound devices, simulated, whose logs are kept in odd ways; and wrong ones that must not hide among them."""
 
 import random
+from pathlib import Path
 
 import pytest
 import referee
@@ -213,3 +214,11 @@ def test_the_unit_option_says_what_bare_answers_are_in(verify):
     rows = in_unit(kept_by(Device(), "base-density", 30), "base_density", "API", 2, stated=False)
     assert verify("base-density", rows)["verdict"] == "fail"
     assert verify("base-density", rows, "--unit", "density=API")["verdict"] == "pass"
+
+
+def test_a_fault_may_take_a_register_as_it_is_stored(cli):
+    """Two rows lie so near a boundary of the 2004 tables that the float32's last bit decides them."""
+    verdict = cli(
+        "verify", "ticket", Path(__file__).with_name("probed-table-edition.csv"), "--format=json"
+    ).json
+    assert [(found["fault"], found["explains"]) for found in verdict["diagnoses"]] == [("table-edition", 26)]

@@ -15,7 +15,7 @@ from meterproof.exact.decimals import NUMBER, exact, quoted
 from meterproof.exact.rounding import Mode
 from meterproof.fast.cases import Cases, Rows
 from meterproof.fast.operands import Doubles
-from meterproof.firmware.digits import NOISE, last_figure
+from meterproof.firmware.digits import NOISE, last_figure, single
 from meterproof.firmware.display import Display
 from meterproof.firmware.imitation import habits, imitating
 from meterproof.model import schedule
@@ -77,6 +77,7 @@ class Answers:
     given: Mapping[Output, Doubles]  # in the order of the chain; NaN for no number
     decimals: Mapping[Output, int]  # as its column prints them
     displays: Mapping[Output, Display] = field(default_factory=dict)  # these outputs are in its unit
+    registers: Mapping[str, int] = field(default_factory=dict)  # inputs from a float32, with their decimals
 
     def take(self, rows: Rows) -> "Answers":
         return replace(self, cases=self.cases.take(rows), given={o: x[rows] for o, x in self.given.items()})
@@ -84,6 +85,14 @@ class Answers:
     def joined(self, other: "Answers") -> "Answers":
         given = {o: np.concatenate([values, other.given[o]]) for o, values in self.given.items()}
         return replace(self, cases=self.cases.joined(other.cases), given=given)
+
+    def from_registers(self, stored: Flags | bool) -> "Answers":
+        """A device may calculate with the decimal that it was given, or with the float32 that is `stored`."""
+        columns = dict(self.cases.columns)
+        for name in self.registers.keys() & columns.keys():
+            held = np.round(columns[name].numbers, self.registers[name])
+            columns[name] = replace(columns[name], numbers=np.where(stored, single(held), held))
+        return replace(self, cases=replace(self.cases, columns=columns))
 
     def displayed(self, output: Output, results: Doubles) -> Doubles:
         return self.displays[output].of(results) if output in self.displays else results

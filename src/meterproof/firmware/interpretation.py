@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -95,27 +94,13 @@ class Interpretation:
             decimals[output] = self.decimals(output) - shift
         if not given:
             raise log.lacking(f"these inputs do not give {', '.join(o.name for o in self._outputs)}")
-        answers = Answers(group.cases, given, decimals, displays)
-        return answers if group.problem or not self._registers else self._from_registers(answers)
-
-    def _from_registers(self, answers: Answers) -> Answers:
-        """A device may calculate with the decimal that it was given, or with the float32 that holds it."""
-        cases, rules = answers.cases, self._log.rules
-        held = {
-            k: np.round(c.numbers, self._registers[k])
-            for k, c in cases.columns.items()
-            if k in self._registers
-        }
-
-        def having(numbers: Mapping[str, Doubles]) -> Answers:
-            columns = {name: replace(cases.columns[name], numbers=x) for name, x in numbers.items()}
-            return replace(answers, cases=replace(cases, columns={**cases.columns, **columns}))
-
-        stored = {name: digits.single(x) for name, x in held.items()}
-        better = ~Comparison(having(held), rules).all_right
+        answers = Answers(group.cases, given, decimals, displays, self._registers)
+        if group.problem or not answers.registers:
+            return answers
+        better = ~Comparison(answers.from_registers(False), log.rules).all_right
         if (rows := np.flatnonzero(better)).size:
-            better[rows] = Comparison(having(stored).take(rows), rules).all_right
-        return having({name: np.where(better, stored[name], x) for name, x in held.items()})
+            better[rows] = Comparison(answers.take(rows).from_registers(True), log.rules).all_right
+        return answers.from_registers(better)
 
     def learn(self, batch: Batch, comparison: Comparison) -> None:
         """From a group of the batch last seen, in which rows have failed."""

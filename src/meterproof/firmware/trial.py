@@ -81,6 +81,7 @@ class Trial:
 
     def __init__(self, answers: Answers, hypothesis: Hypothesis, rules: Rules, tolerance: Tolerance | None):
         self.answers = replace(answers, cases=faulty(answers.cases, hypothesis, rules))
+        self._given, self._how = answers, (hypothesis, rules, tolerance)
         self.rules, self._always_one = hypothesis.rules(rules), hypothesis.always_one
         self.expected: Mapping[Output, Doubles]
         # A device's range checks need not share its fault, so these rows say nothing for it or against it.
@@ -120,4 +121,8 @@ class Trial:
         right = self.plainly_right.copy()
         if not self._always_one and (rows := np.flatnonzero(~(right | self.out_of_range))).size:
             right[rows] = right_by_other_ties(self.answers.take(rows), self.rules)
+        # Which reading of a register fits was settled under the standard, and the fault may take the other.
+        for stored in (False, True) if self._given.registers else ():
+            if (rows := np.flatnonzero(~(right | self.out_of_range))).size:
+                right[rows] = Trial(self._given.take(rows).from_registers(stored), *self._how).plainly_right
         return right
