@@ -46,10 +46,13 @@ def test_its_own_ties_go_away_from_zero_while_the_steps_follow_the_rules(engine)
     )
 
 
-def test_a_procedure_that_does_not_settle_says_so():
-    with pytest.warns(MeterproofWarning, match="takes their mean"):
-        found = oracle.base_density(125, 683, "refined")
-    assert found == referee.base_density(125, 683, "refined")
+@pytest.mark.parametrize(
+    ("t", "observed", "said"), [(120, 687, "takes their mean"), (125, 683, "its equation is solved instead")]
+)
+def test_a_procedure_that_does_not_settle_says_so(t, observed, said):
+    with pytest.warns(MeterproofWarning, match=said) as caught:
+        found = oracle.base_density(t, observed, "refined")
+    assert (found, len(caught)) == (referee.base_density(t, observed, "refined"), 1)
 
 
 @pytest.mark.parametrize("engine", [oracle, fast])

@@ -129,10 +129,12 @@ class Table53(NamedTuple):
             undecided = band(n) is not second and (first is gasolines or second is gasolines)
         if not (undecided or n in transition_band):
             return n
+        warned = len(self.sheet.warnings)
         with suppress(RangeError):
             n = self._with(transition)
             if transition_band.low - ASTRAY <= n <= transition_band.high + ASTRAY:
                 return n
+        del self.sheet.warnings[warned:]  # they are of a result that is not taken
         self.sheet.warn(
             f"{self._case}: {self.scale.table}'s procedure ends far outside the group whose constants it has"
             " taken, so its equation is solved instead"
