@@ -65,7 +65,7 @@ def products(folder):
 
 
 def bare_mpmath(folder):
-    """Ctl of a fuel oil at 40 digits: by the smooth equation, and by the procedure that the oracle follows."""
+    """A fuel oil at 40 digits: by the smooth equation, and by the procedure that the oracle follows."""
     mp = mpmath.mp.clone()
     mp.dps = 40
     k0, k1, curvature, half = map(mp.mpf, ("186.9696", "0.4862", "0.8", "0.5"))

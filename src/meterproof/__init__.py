@@ -16,7 +16,7 @@ from meterproof.errors import (
     RangeError,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Calculated", "DeviceError", "InputError", "MeterproofError", "MeterproofWarning", "PrecisionError",
     "RangeError", "Result", "Results", "Rules",

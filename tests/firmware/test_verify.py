@@ -171,7 +171,12 @@ def test_the_first_wrong_factor_and_the_bias(verify):
 def test_the_summary_fits_one_screen(cli, saved):
     finished = cli("verify", "cc", saved(kept_by(Device(inverts=True), "cc", 3000)))
     assert len(finished.out.splitlines()) <= 30
-    assert "says nothing of other inputs" in " ".join(finished.out.split())
+
+
+@pytest.mark.parametrize("inverts", [False, True])
+def test_only_a_pass_says_what_it_does_not_prove(cli, saved, inverts):
+    finished = cli("verify", "cc", saved(kept_by(Device(inverts=inverts), "cc", 30)))
+    assert ("says nothing of other inputs" in " ".join(finished.out.split())) == (not inverts)
 
 
 def test_every_failing_row_goes_to_a_file_and_none_is_a_formula(verify, tmp_path):

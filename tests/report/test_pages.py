@@ -28,7 +28,8 @@ def test_a_report_is_deterministic_with_its_parts_in_order(report, tmp_path):
         "Accepted by",
         "Annex",
         "The sign of E minus",
-        f"with e_sign=plus, cc is {referee.cc('30.5', '34', '51e-6', '33e-6', preset='iso4269-as-printed')}",
+        "with e_sign=plus, combined correction factor is"
+        f" {referee.cc('30.5', '34', '51e-6', '33e-6', preset='iso4269-as-printed')}",
     ]
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)

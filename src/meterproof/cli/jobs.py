@@ -65,7 +65,9 @@ def _built(declared: Command, about: str, described: str) -> click.Command:
 
 
 def _run(declared: Command, /, **options: Any) -> int:
-    request = read_request(declared, options, screen=True)
+    request = read_request(
+        declared, options, screen=True, filed=click.get_current_context().default_map or {}
+    )
     with streams.progress() as show:
         views = declared.run(request, show)
     return streams.emit(views, request.to)

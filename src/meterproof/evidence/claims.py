@@ -24,6 +24,7 @@ from meterproof.exact import units
 from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.exact.real import Real
 from meterproof.exact.rounding import Rounding
+from meterproof.files.customary import named_unit
 from meterproof.firmware import faults
 from meterproof.firmware.faults import FAULTS, Hypothesis
 from meterproof.model.inputs import SIXTY_F, completed
@@ -114,7 +115,7 @@ def trace(
         )
         raise InputError(f"--claimed needs a single result, and {known}")
     ours, value = numeric[name], Decimal(numeric[name].value)
-    written = _read(name, text, ours)
+    written = _read(name, text, numeric)
     figure = Rounding(written.decimals)(written.number).value
     if written.unit != written.our_unit:
         converted = written.our_unit.from_default(written.unit.to_default(written.number))
@@ -151,14 +152,16 @@ def trace(
     return claim._replace(verdict=verdict, matches=matches, tried=len(trials))
 
 
-def _read(name: str, text: str, ours: Result) -> _Written:
-    quantity, our_unit = quantity_of(ours.unit)
+def _read(name: str, text: str, numeric: Mapping[str, Result]) -> _Written:
+    quantity, our_unit = quantity_of(numeric[name].unit)
     text = text.replace("\N{MINUS SIGN}", "-")
     try:
         number, unit = quantity.read(text)
         unit.to_default(number)
     except InputError as error:
-        raise InputError(f"claimed = {quoted(text)} {error}") from None
+        alike = [f"{k}={text}" for k, x in numeric.items() if named_unit(text, quantity_of(x.unit)[0])]
+        hint = f". It is taken for {name}; name another result, as {' or '.join(alike[-2:])}" * bool(alike)
+        raise InputError(f"claimed = {quoted(text)} {error}{hint}") from None
     digits = NUMBER.findall(text)[0]
     return _Written(
         name, number, printed.decimals(digits) or 0, our_unit if digits == text else unit, our_unit

@@ -20,6 +20,7 @@ GALLON = 231 * CUBIC_INCH  # the US gallon
 PSI = POUND * Fraction("9.80665") / INCH**2 * 1000  # kPa
 ATMOSPHERE = Fraction("101.325")  # kPa, ISO 4267-2 3.8
 WATER_AT_60F = Fraction("999.016")  # kg/m3, API MPMS 11.1-2004
+LARGEST_GRAVITY = 200  # no density in kg/m3 is this small, and no API gravity this large
 DEGREE_F = Fraction(5, 9)  # C
 
 _PRIMES = str.maketrans("\u2032\u2019\u2033\u201d\u2044", "''\"\"/")
@@ -165,7 +166,7 @@ VOLUME = Quantity(
     (
         Unit("L", spellings="litre litres liter liters ltr ltrs lts dm3"),
         Unit("mL", Fraction(1, 1000), spellings="cm3 cc"),
-        Unit("m3", 1000, spellings="kL cbm cubicmetres cubicmeters"),
+        Unit("m3", 1000, spellings="kL cbm cubicmetres cubicmeters Sm3"),
         Unit("gal", GALLON, spellings="gals gallon gallons USgal USgals USgallons galUS USG"),
         Unit("UKgal", Fraction("4.54609"), spellings="UKgallons impgal impgals impgallons imperialgallons"),
         Unit("bbl", 42 * GALLON, spellings="bbls barrel barrels USbbl USbbls"),

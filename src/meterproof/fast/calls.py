@@ -18,6 +18,7 @@ from meterproof.fast.operands import Doubles, operands
 from meterproof.fast.plan import Plan, Ruling, most_decimals, plan_for
 from meterproof.fast.products import Way
 from meterproof.model.calculation import Calculation
+from meterproof.model.inputs import DENSITIES
 from meterproof.model.results import Results
 from meterproof.model.rules import PRESETS, Rules, with_ties
 from meterproof.oracle.catalogue import CATALOGUE
@@ -152,7 +153,7 @@ def _refusal(ruling: Ruling, shape: tuple[int, ...], refused: engine.Tally) -> I
 def _density_is_text(way: Way) -> bool:
     """No kernel sees that a density was given as a gravity, so the oracle must be asked about a row."""
     return any(
-        item.name == "density" and x.original for item, x in zip(way.plan.inputs, way.inputs, strict=True)
+        item.name in DENSITIES and x.original for item, x in zip(way.plan.inputs, way.inputs, strict=True)
     )
 
 
@@ -183,7 +184,7 @@ def compiled(function: Function) -> Function:
             name for name, value in in_order.items() if name not in options and isinstance(value, float | int)
         ]
         texts = [item for item, value in zip(plan.inputs, values, strict=True) if isinstance(value, str)]
-        if any(item.names_volume or item.name == "density" for item in texts):
+        if any(item.names_volume or item.name in DENSITIES for item in texts):
             return None  # its unit bears on the other volumes, or may call for a warning
         fixed = [float(operand.values) for operand in operands(plan, values)[0]]
         outputs = [output.name for output in plan.outputs]

@@ -1,12 +1,22 @@
 """How a table was read, to stand beside the result."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from meterproof.errors import InputError
 
 LINES_SHOWN = 3  # of each kind, in words
 MOST_LINES = 10_000  # listed by number
+
+
+def skipping(lines: Iterable[object]) -> list[str]:
+    """What to say of rows that lack an input, if there are any."""
+    listed = ",".join(dict.fromkeys(map(str, lines)))
+    return [
+        f"A line that is no measurement, such as an alarm or a footer, can be left out: --skip {listed}"
+    ] * bool(listed)
 
 
 @dataclass
@@ -18,7 +28,10 @@ class Account:
 
     def added_to(self, error: InputError) -> InputError:
         """A row that is refused may have been read otherwise than was meant, so the error says how."""
-        return type(error)("\n".join([str(error), *self.lines, *(f"Warning: {w}" for w in self.warnings)]))
+        lines = re.findall(r"^line (\d+)[:,].*(?:missing: |is empty)", str(error), re.M)
+        return type(error)(
+            "\n".join([str(error), *skipping(lines), *self.lines, *(f"Warning: {w}" for w in self.warnings)])
+        )
 
 
 class Skipped:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from meterproof.exact import units
-from meterproof.exact.decimals import NUMBER
+from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.exact.units import Quantity, Unit
 from meterproof.files import customary, spellings
 from meterproof.files.grid import listed
-from meterproof.files.headings import Field, Match, Rank, base_in, find_unit, fold
+from meterproof.files.headings import Field, Match, Rank, base_in, find_unit, fold, words
 from meterproof.files.layout import Layout
 from meterproof.files.numerals import NUMERIC, Labelled
 from meterproof.files.questions import Questions, option
@@ -45,6 +45,11 @@ class Column:
         return bool(re.match(rf"{self.match.field.name}(?:$| ?[(\[])", self.heading))
 
 
+def absolute_twin(unit: Unit | None) -> Unit | None:
+    """Of a unit of gauge pressure."""
+    return units.PRESSURE.find(f"{(unit or units.PRESSURE.default).symbol}a")
+
+
 class Columns:
     def __init__(self, layout: Layout, search: Search) -> None:
         self.layout, self.fields, self.options = layout, search.fields, search.options
@@ -61,6 +66,8 @@ class Columns:
         for column in self.chosen.values():
             if column.match.field.quantity and column.position not in self.disputed:
                 self._find_unit(column, column.match.field.quantity)
+                if column.match.field.quantity is units.PRESSURE and not column.match.given:
+                    self._mind_absolute(column)
 
     @property
     def unused(self) -> list[int]:
@@ -189,7 +196,8 @@ class Columns:
         def stating(symbols: list[str]) -> list[str]:
             return [option("column", f"{match.field.name}={layout.name(position)} ({s})") for s in symbols]
 
-        if given and (given in known or not known):
+        # "bar" does not say gauge, so the user may add that it is absolute.
+        if given and (given in known or not known or given in map(absolute_twin, known)):
             column.unit = given
         elif unknown := [text for text, unit in found.items() if unit is None and not given]:
             page = "" if unknown[0].isascii() else ", or the file's code page with --encoding"
@@ -208,6 +216,24 @@ class Columns:
             column.labels_count = bool(by_cell) and (len(known) > 1 or not layout.whole)
         elif not match.field.output:
             self._settle_bare(column, quantity)
+
+    def _mind_absolute(self, column: Column) -> None:
+        """A heading or a title may call a pressure absolute, though its unit does not."""
+        layout, at, twin = self.layout, column.position, absolute_twin(column.unit)
+        if twin is None or not any(NUMBER.fullmatch(cell.replace(",", ".")) for cell in layout.cells(at)):
+            return
+        own = words(f"{column.heading} {layout.unit_row[at]}")
+        titles = [cell for cells in layout.titles for cell in cells if spellings.ABSOLUTE.match(words(cell))]
+        absolute, gauge = "abs" in own.split(), bool(spellings.GAUGE.search(own))
+        if absolute and not gauge:
+            column.unit = twin
+        elif absolute or (titles and not gauge):
+            name, unit = column.match.field.name, twin.symbol.removesuffix("a")
+            self.questions.ask(
+                f"{quoted(column.heading if absolute else titles[0])} speaks of absolute pressure, but"
+                f" {layout.shown(at)} would be read as gauge:",
+                (option("column", f"{name}={layout.name(at)} ({unit}{end})") for end in "ag"),
+            )
 
     def _settle_bare(self, column: Column, quantity: Quantity) -> None:
         field, shown = column.match.field, self.layout.shown(column.position)

@@ -8,8 +8,6 @@ from meterproof.exact import units
 from meterproof.exact.decimals import NUMBER
 from meterproof.exact.units import Quantity, Unit
 
-LARGEST_GRAVITY = 200  # no density in kg/m3 is this small, and no API gravity this large
-
 
 def named_unit(text: str, quantity: Quantity) -> Unit | None:
     """The unit that a value carries itself."""
@@ -38,12 +36,25 @@ def depends_on_unit(texts: Iterable[str], quantity: Quantity | None) -> bool:
         return False
     bare = [float(text) for cell in texts if NUMBER.fullmatch(text := re.sub(r"[, ']", ".", cell, count=1))]
     if quantity is units.DENSITY:
-        return any(abs(x) < LARGEST_GRAVITY for x in bare)
+        return any(abs(x) < units.LARGEST_GRAVITY for x in bare)
     return any(bare) or (bool(bare) and quantity is units.TEMPERATURE)
 
 
 def taken_as_metric(what: str, quantity: Quantity, beside: str) -> str:
     return f"{what} has no unit, so it is read in {quantity.default.symbol}, beside US units ({beside})"
+
+
+def bare_lengths(
+    stated: Mapping[str, str], quantities: Mapping[str, Quantity | None], table: Unit | None
+) -> list[str]:
+    """A warning for each option that is bare, beside a table whose levels are in another unit."""
+    return [
+        f"--{name.replace('_', '-')} {text} has no unit, so it is read in mm,"
+        f" though the table is in {table.symbol}"
+        for name, text in stated.items()
+        if table and table is not units.LENGTH.default and not is_us(table)
+        if quantities.get(name) is units.LENGTH and depends_on_unit([text], units.LENGTH)
+    ]
 
 
 def bare_options(

@@ -14,6 +14,7 @@ from meterproof.files.numerals import NUMERIC
 from meterproof.files.questions import option
 
 SAME_BASE = 0.05  # C: 15.56 and 15.6 both stand for 60 F
+_TO_BASE = "`calc base-density` takes an observed density to base"
 MOST_WORDS = 4  # that a question spells out
 _QUIETLY_ABSENT = ("ambient", "p")  # they have no default, yet a result changes without them
 
@@ -25,6 +26,7 @@ def raise_doubts(columns: Columns) -> None:
     _above_the_headings(columns)
     _bases(columns)
     _sample_temperature(columns)
+    _line_density(columns)
     _gross(columns)
     if "cumulative" in columns.fields:
         _tank_sheet(columns)
@@ -64,12 +66,20 @@ def _missing(columns: Columns) -> None:
         if field.quantity and field.name not in spellings.AT_BASE and not found:
             found = [(field, i) for i in free if columns.evidence.stated_for(i, field.quantity)]
     columns.disputed |= {i for _, i in found}
-    observed = any("obs" in words(columns.layout.headings[i]).split() for i in columns.unused)
+    observed = any(spellings.NOT_AT_BASE.search(words(columns.layout.headings[i])) for i in columns.unused)
+    an_option = not fields or any(field.name in columns.options.quantities for field in fields)
+    give = "Give it as an option, or name" if an_option else "Name"
+    # One line settles them all, where each has one column and one way to read it.
+    each = [list(columns.answers(field, i)) for field, i in found]
+    together = all(len({key[side] for key in found}) == len(found) for side in (0, 1)) and not any(
+        a[1:] for a in each
+    )
+    answers = [answer for answers in each for answer in answers]
     columns.questions.ask(
-        f"{lacking}. Give it as an option, or name its column with --column NAME=HEADING"
-        + "; `calc base-density` takes an observed density to base" * (observed and "density (" in lacking)
+        f"{lacking}. {give} its column with --column NAME=HEADING"
+        + f"; {_TO_BASE}" * (observed and "density (" in lacking)
         + ":" * bool(found),
-        (answer for field, i in found for answer in columns.answers(field, i)),
+        [" ".join(answers)] if answers and together else answers,
     )
 
 
@@ -170,6 +180,15 @@ def _sample_temperature(columns: Columns) -> None:
                 " there with `calc base-density` or, on a ticket, name it observed_density; if not:",
                 [option("ignore", layout.name(i))],
             )
+
+
+def _line_density(columns: Columns) -> None:
+    density = columns.chosen.get("density")
+    if density and spellings.NOT_AT_BASE.search(words(density.heading)):
+        columns.warnings.append(
+            f"column {columns.layout.shown(density.position)} is taken as the density at base, though its"
+            f" heading suggests one as observed; {_TO_BASE}"
+        )
 
 
 def _gross(columns: Columns) -> None:

@@ -171,7 +171,7 @@ def resembles(heading: str, field: Field) -> bool:
     of_kinds = {kind for _, unit in units_within(rest) for kind in kinds(unit)}
     if spellings.OTHER_THINGS.search(text) or (of_kinds and field.quantity not in of_kinds):
         return False
-    if field.name in spellings.AT_BASE and "obs" in text.split():
+    if field.name in spellings.AT_BASE and spellings.NOT_AT_BASE.search(text):
         return False
     if base and field.name == "gsv" and units.VOLUME in of_kinds:
         return True
@@ -202,6 +202,9 @@ class Vocabulary:
     def match(self, heading: str) -> Match | None:
         if not 0 < len(heading) <= MAX_HEADING:
             return None
+        if tag := spellings.TAG.match(heading):  # it must be of an instrument for that quantity
+            found = self.match(heading[tag.end() :])
+            return found if found and found.field.quantity is spellings.TAGGED[tag[1]] else None
         base, rest = base_in(heading)
         found = (self._match(rest, "@") or self._match(rest, "")) if base else None
         if found and found.field.name in spellings.AT_BASE:

@@ -57,6 +57,7 @@ class Layout:
         if below:  # a heading may span lines
             self.last_line = below[0][0] - 1
 
+        below = [(line, cells) for line, cells in below if not search.options.skips(line, line)]
         inputs = [i for i, field in numeric.items() if not field.output]
         plain = [cells for _, cells in below if not (filler(cells) or label(cells))]
         filled = Counter(i for cells in plain for i in inputs if NUMERIC.match("".join(cells[i : i + 1])))

@@ -12,6 +12,7 @@ class ReadOptions:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # --column
     ignore: Sequence[str] = ()
+    skip: Sequence[range] = ()  # lines
     aliases: Mapping[str, str] = field(default_factory=dict)
     decimal_mark: str | None = None
     encoding: str | None = None
@@ -19,6 +20,11 @@ class ReadOptions:
     keep: bool = False  # every column is wanted, as the file has it
 
     stated: Mapping[str, str] = field(default_factory=dict)  # the job's options
+    given: Mapping[str, str] = field(default_factory=dict)  # also any that only shares a column's name
     quantities: Mapping[str, Quantity | None] = field(default_factory=dict)  # of those options
     base: str = ""  # the job's base temperature, stated or not
     lacking: Callable[[Collection[str]], str] = lambda columns: ""  # what the job misses with these columns
+
+    def skips(self, first: int, last: int) -> bool:
+        """Any of these lines."""
+        return any(lines.start <= last and first < lines.stop for lines in self.skip)

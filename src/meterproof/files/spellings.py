@@ -11,6 +11,7 @@ SHORT = {
     **dict.fromkeys(("volume", "quantity", "qty", "amount"), "vol"),
     **dict.fromkeys(("at", "avg", "average", "ave", "fwa", "of", "and"), ""),
     "density": "dens",
+    "absolute": "abs",
     "gravity": "grav",
     "standard": "std",
     "observed": "obs",
@@ -36,7 +37,7 @@ SPELLINGS = {
     "gamma": "cubical expansion, cubical coefficient",
     "base": "base temp, ref temp, std temp, temp base, temp ref, temp std, contract temp,"
     " tb, t base, t ref, t std",
-    "p": "press, gauge press, line press, obs press, flowing press, meter press",
+    "p": "press, gauge press, line press, obs press, flowing press, meter press, abs press, press abs",
     "pe": "vapor press, equilibrium press, equilibrium vapor press, true vapor press, saturation press,"
     " bubble point press, vap press, eq press, tvp, evp, vp, p vap, p eq",
     "diameter": "inside diameter, internal diameter, inner diameter",
@@ -161,6 +162,12 @@ OTHER_THINGS = re.compile(
     r"\b(?:prev\w*|old|last|diff\w*|dev\w*|error|limit|min|max|date|time|id|no|number|price|cost|value"
     r"|rate|flow|weight|wt|mass|tons?|alarm|status|uncertainty|preset)\b"
 )
+NOT_AT_BASE = re.compile(r"\b(?:obs|line|flowing|live|actual)\b")  # said of a density
+ABSOLUTE = re.compile(r"(?=.*\bpress).*\babs\b")
+GAUGE = re.compile(r"(?:bar|psi|pa) ?g\b|gauge")
+# The first letter of an instrument's tag, as in TT-101, and what that instrument measures (ISA 5.1).
+TAG = re.compile(r"([TPDF])[QIRTE]{1,3}[-_ ]?\d{1,5}[A-Z]?[\s_:.-]+(?=\w)")
+TAGGED = {"T": units.TEMPERATURE, "P": units.PRESSURE, "D": units.DENSITY, "F": units.VOLUME}
 OF_THE_SAMPLE = re.compile(r"(?=.*\btemp\b).*\b(?:dens|grav|obs|sample|hydrometer)\b")  # its temperature
 LEVELS = re.compile(r"\b(?:height|level|ullage|dip)\b")  # beside which "water" is the water's level
 KINDS = ("temp", "press", "vol", "dens", "length", "level")

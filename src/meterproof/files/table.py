@@ -70,7 +70,7 @@ class Table:
 
     def __init__(self, name: str, columns: Columns) -> None:
         layout, options = columns.layout, columns.options
-        self.name, self._layout, self._grid = name, layout, layout.grid
+        self.name, self._layout, self._grid, self._skips = name, layout, layout.grid, options.skips
         self.columns: dict[str, Column] = columns.chosen
         self.unused = [layout.headings[i] for i in columns.unused]
         # With `keep`, each of the file's columns also comes as it is, under a key that no field has.
@@ -80,8 +80,10 @@ class Table:
         self._restart()
         raise_doubts(columns)
         self._warnings = columns.warnings + customary.bare_options(
-            options.stated, options.quantities, columns.evidence.us
+            options.given, options.quantities, columns.evidence.us
         )
+        levels = next((self.columns[key].unit for key in ("level", "ullage") if key in self.columns), None)
+        self._warnings += customary.bare_lengths(options.given, options.quantities, levels)
         if questions := columns.questions:
             count = f"{len(questions)} questions" if questions[1:] else "a question"
             read = f"Read as {self._form}, with {layout.named} columns: {listed(layout.headings)}."
@@ -91,7 +93,12 @@ class Table:
         numeric = {way.position: way for way in self._notations.values() if way.quantity}
         self._totals = Totals(
             layout.sieve,
-            (record for block in self._grid.blocks(layout.last_line) for record in block.records),
+            (
+                (line, cells)
+                for block in self._grid.blocks(layout.last_line)
+                for line, cells in block.records
+                if not options.skips(line, line)
+            ),
             lambda row: {i: way.bare(layout.fitted(row[1])[i], row[0]) for i, way in numeric.items()},
             [i for i, way in numeric.items() if way.quantity in ADDING],
         )
@@ -184,7 +191,8 @@ class Table:
         if self._joined or self._layout.numbered:
             return None
         scanned = scanned_batch(block, self._layout, self._notations, lambda: self._listed(block))
-        return scanned or self._framed(block)
+        batch = scanned or self._framed(block)
+        return None if batch and self._skips(batch.lines[0], batch.lines[-1]) else batch
 
     def _framed(self, block: Block) -> Batch | None:
         if block.frame is None:
@@ -216,7 +224,7 @@ class Table:
         """The rows that hold data, with their cells by key."""
         layout, positions = self._layout, {key: way.position for key, way in self._notations.items()}
         for line, cells in records:
-            kind = layout.sieve.skipped(cells)
+            kind = "as asked" if self._skips(line, line) else layout.sieve.skipped(cells)
             if kind and (kind != PERHAPS_TOTALS or line in self._totals):
                 self._skipped.add(line, "totals" if kind == PERHAPS_TOTALS else kind)
                 continue

@@ -394,7 +394,7 @@ def _us_practice(names: set[str], outputs: Sequence[str], at_60f: bool) -> Itera
     yield Hypothesis(("pe-left-at-0",), "pe = 0", inputs=at_0, formerly="other-reading")
     yield _stated("cpl-applied-twice", {"mf_kind": "plain"})
     yield _stated("compensated-twice", {"compensation": "none"})
-    if "weight_in_air" in outputs:
+    if any(name.endswith("weight_in_air") for name in outputs):
         yield Hypothesis(("mass-for-weight",), "no allowance for buoyancy", tables=(_no_buoyancy,))
         yield from (_choice("other-reading", weight_in_air=line) for line in weight.LINES)
     if at_60f and "product" in names:

@@ -18,7 +18,7 @@ from meterproof.fast.operands import Doubles, unit_or_none
 from meterproof.files.batch import Batch, compacted, printed_decimals
 from meterproof.files.table import Field, Table
 from meterproof.model.calculation import Calculation, Output
-from meterproof.model.inputs import LITRE, Input, completed, read_case
+from meterproof.model.inputs import DENSITIES, LITRE, Input, completed, read_case
 from meterproof.model.rules import Rules
 from meterproof.model.schedule import Schedule
 from meterproof.model.worksheet import Worksheet
@@ -116,13 +116,12 @@ class Log:
             raise self.lacking(str(error)) from None
 
     def warnings(self) -> list[str]:
-        """Of the unit of the densities, which no kernel sees."""
-        sheet, column = Worksheet(Schedule(self.rules)), self.table.columns.get("density")
-        given = {name: text for name, text in self._fixed.items() if name in ("density", "base")}
-        if column and column.unit and "base" in given:
-            given["density"] = f"1 {column.unit.symbol}"
-        if len(given) == 2:
-            read_case(sheet, self.calculation.inputs, given)
+        """Of the options, and of the unit of the densities: no kernel sees either."""
+        sheet, given = Worksheet(Schedule(self.rules)), dict(self._fixed)
+        for name in DENSITIES:
+            if (column := self.table.columns.get(name)) and column.unit:
+                given[name] = f"1 {column.unit.symbol}"
+        read_case(sheet, self.calculation.inputs, given)
         return sheet.warnings
 
     def lacking(self, what: str) -> InputError:

@@ -78,7 +78,8 @@ class Tally:
     def entered_in(self, verdict: Verdict) -> Verdict:
         largest = [row for _, row in self._largest]
         unmeasured = self._unmeasured[: max(WORST_ROWS // 2, WORST_ROWS - len(largest))]
-        notes = [f"{self._cautioned:,} rows have inputs that `calc` warns of."] if self._cautioned else []
+        rows = f"{self._cautioned:,} row{' has' if self._cautioned == 1 else 's have'}"
+        notes = [f"{rows} inputs that `calc` warns of; run it on the log to see why."] * bool(self._cautioned)
         if self.counts[Status.RIGHTLY_REFUSED] == self.counts.total():
             notes.append("The standard excludes every row, so no result was checked.")
         return replace(

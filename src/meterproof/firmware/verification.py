@@ -182,6 +182,10 @@ class Verification:
                 "The standard excludes the inputs of every row, so check the columns' units before you blame"
                 ' the device: --column "density=HEADING (API)" states one.'
             )
+        elif 2 * verdict.counts[Status.FAILED] > verdict.rows > LEAST_ROWS and not accounted:
+            verdict.notes.append(
+                "Most rows fail, so check first that each input's unit is the one that the device used."
+            )
         for output in self._outputs:
             name, has_unit, shown = output.name, log.stated_unit(output), self._taken.decimals(output)
             if name not in verdict.decimals:

@@ -111,7 +111,7 @@ def run(request: Request, bare: Sequence[str], progress: Progress) -> Views:
         lambda: too_long or whole().text(),
         lambda: whole().document(),
         {to.format: lambda: lines},
-        beside=_views(reader.beside({})).beside,
+        beside=_views(reader.beside()).beside,
     )
 
 
@@ -226,13 +226,17 @@ class _Reader:
         )
         yield from parquet_pieces(typed, {"units": json.dumps(units)})
 
-    def beside(self, tables: dict[str, Table], kept: Sequence[tuple[str, Sequence[str]]] = ()) -> Dossier:
+    def beside(self, rows: Table | None = None, kept: Sequence[tuple[str, Sequence[str]]] = ()) -> Dossier:
         """An outcome with what was assumed, and how the file was read."""
         account, sheet = (
             self._log.table.account(),
             replace(self.sheet, warnings=[*self.sheet.warnings, *self._warnings]),
         )
-        outcome = Outcome(sheet, tables=tables, assumed=assumed(self._job, self._log.table.columns))
+        outcome = Outcome(
+            sheet,
+            tables={"rows": rows or Table("Rows", self._units)},
+            assumed=assumed(self._job, self._log.table.columns),
+        )
         outcome.notes = advice(self._job)
         return Dossier(
             self._job, outcome, Inquiry(accounts={"file": account}, warnings=account.warnings, kept=kept)
@@ -254,7 +258,7 @@ class _Reader:
             for cells in zip(*columns.values(), strict=True):
                 row = zip(columns, cells, strict=True)
                 table.rows.append({k: Decimal(text) if k in self._units else text for k, text in row if text})
-        dossier = self.beside({"rows": table}, [(own[key], cells) for key, cells in kept.items()])
+        dossier = self.beside(table, [(own[key], cells) for key, cells in kept.items()])
         dossier.outcome.headings = self._clause_6(table) if self._job.name == "cc" else {}
         dossier.outcome.inputs = stated_options(self._job)
         return dossier

@@ -77,6 +77,7 @@ REPORT = (
 _READING = (
     Option("column", "Name a column's heading.", "OURS=THEIRS", True),
     Option("ignore", "Leave a column out.", "HEADING", True),
+    Option("skip", "Leave out lines that hold no measurement, as 28,90-92.", "LINES", True),
     Option("alias", "Translate a word in a cell.", "THEIRS=OURS", True),
     Option("decimal_mark", "Settles an ambiguous file.", ("point", "comma")),
     Option("encoding", "Encoding of a text file, such as cp1251.", "NAME"),
@@ -93,7 +94,9 @@ _COMPUTING = (  # of `calc` and the procedures
     Option("explain", "Show each step, with its clause."),
     Option("against", _AGAINST, "RULES"),
     Option("claimed", "Say which reading or known fault gives another party's figure.", "[NAME=]VALUE"),
-    Option("price", "Put money on the difference: per unit of the result, or as 72.50/bbl.", "AMOUNT"),
+    Option(
+        "price", "Put money on the difference: per unit of the result, or as 72.50/bbl or 585/t.", "AMOUNT"
+    ),
     Option("uncertainty", _UNCERTAINTY, "NAME=AMOUNT[,KIND]", True),
     Option("record", "Save a JSON record, for `meterproof replay`.", FILE),
     *REPORT,
@@ -127,7 +130,7 @@ _PROBE = (
     Option("log", "Write the cases and the answers as CSV, for `verify`.", FILE),
     *(option for option in _VERIFY if option not in _READING and option.name != "input_resolution"),
 )
-_JOB = Option("job", "A TOML file of options. Those on the command line come first.", FILE)
+_JOB = Option("job", "A TOML file of options. One on the command line replaces the same one there.", FILE)
 
 # The verbs that name a calculation, each with its table and its own options.
 VERBS = {

@@ -125,9 +125,8 @@ def _run(command: Command, table: object, options: Mapping[str, object]) -> View
         hint = f"did you mean {near[0]!r}?" if near else f"it takes {', '.join(known)}"
         raise TypeError(f"{command.words} has no input or option named {unknown!r}: {hint}")
     given = {key: value for key, value in {"file": table, **options}.items() if value is not None}
-    if "job" in given:
-        given = {**read_job(values.text("job", given["job"]), command), **given}
-    request = read_request(command, given, screen=False)
+    filed = read_job(values.text("job", given["job"]), command) if "job" in given else {}
+    request = read_request(command, given, screen=False, filed=filed)
     views = command.run(request)
     for warning in views.warnings:
         warnings.warn(warning, MeterproofWarning, stacklevel=3)

@@ -60,9 +60,11 @@ class Request(NamedTuple):
     timeout: int
 
 
-def read_request(command: Command, options: Mapping[str, Any], *, screen: bool) -> Request:
-    """None stands for an option that is not given. A job file's options are already among these."""
-    given = {name: value for name, value in options.items() if value is not None}
+def read_request(
+    command: Command, options: Mapping[str, Any], *, screen: bool, filed: Mapping[str, Any] = {}
+) -> Request:
+    """None stands for an option that is not given. `filed` has those of a job file."""
+    given = {**filed, **{name: value for name, value in options.items() if value is not None}}
     tables = {key: _source(key, given.pop(key)) for key in command.tables if key in given}
     tables = {key: source for key, source in tables.items() if source}
     if "file" not in tables and command.table[:1].isalpha():
@@ -71,6 +73,9 @@ def read_request(command: Command, options: Mapping[str, Any], *, screen: bool) 
     own: dict[str, Any] = {
         o.name: values.value(o, given[o.name]) if o.name in given else o.default for o in command.options
     }
+    for option in (o for o in command.options if o.repeats and o.name in filed):
+        named = set(map(_key, own[option.name]))
+        own[option.name][:0] = [x for x in values.value(option, filed[option.name]) if _key(x) not in named]
 
     def pairs(name: str) -> dict[str, str]:
         return dict(own.get(name) or ())
@@ -89,6 +94,7 @@ def read_request(command: Command, options: Mapping[str, Any], *, screen: bool) 
         ReadOptions(
             columns=_by_name(pairs("column").items()),
             ignore=own.get("ignore") or (),
+            skip=[span for typed in own.get("skip") or () for span in values.lines(typed)],
             aliases=pairs("alias"),
             keep=bool(own.get("keep_columns")),
             decimal_mark=own.get("decimal_mark"),
@@ -115,6 +121,10 @@ def read_request(command: Command, options: Mapping[str, Any], *, screen: bool) 
         cases=own.get("cases", 0),
         timeout=own.get("timeout", 0),
     )
+
+
+def _key(item: str | tuple[str, str]) -> str:
+    return item if isinstance(item, str) else item[0].replace("-", "_")
 
 
 def _source(key: str, given: object) -> Source:

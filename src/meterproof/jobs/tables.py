@@ -28,6 +28,7 @@ def opened(
         how = replace(
             how,
             stated=job.options if has_options else {k: v for k, v in job.options.items() if k not in names},
+            given=job.options,
             quantities={item.name: item.quantity for item in inputs},
             base=next((job.options.get("base") or i.default or "" for i in inputs if i.name == "base"), ""),
             lacking=lambda present: lacking(job.name, present, job.options, job.rules),

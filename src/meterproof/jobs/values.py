@@ -1,6 +1,7 @@
 """An option's value, from whatever a program or the command line gives for it."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -57,6 +58,14 @@ def pair(name: str, typed: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"--{name} takes NAME=VALUE, not {typed!r}")
     return key.strip(), item.strip()
+
+
+def lines(typed: str) -> list[range]:
+    found = [re.fullmatch(r"\s*([0-9]{1,12})(?:\s*-\s*([0-9]{1,12}))?\s*", part) for part in typed.split(",")]
+    spans = [range(int(ends[1]), int(ends[2] or ends[1]) + 1) for ends in found if ends]
+    if len(spans) < len(found) or not all(spans):
+        raise InputError(f"--skip takes the numbers of lines, as 28,90-92, not {quoted(typed)}")
+    return spans
 
 
 def _several(given: object) -> bool:

@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from meterproof.files.account import skipping
 from meterproof.files.headings import Field
-from meterproof.files.held import Source
+from meterproof.files.held import Held, Source
 from meterproof.files.output import csv_text, whole_file
 from meterproof.firmware.answers import Tolerance
 from meterproof.firmware.judging import Allowances
@@ -55,9 +56,14 @@ def run(request: Request, progress: Progress, notes: Sequence[str] = ()) -> View
         failures = partial(_failures, Path(to.failures), inputs) if to.failures else None
         verdict = Verification(log, allowed, partial(progress, "verifying"), failures).run()
     account, defaults = table.account(), assumed(job, table.columns)
-    verdict.reading = assumed_lines(job.name, defaults) + account.lines
+    own_rows = allowed.probed and isinstance(request.tables["file"], Held)  # which no user has written
+    verdict.reading = assumed_lines(job.name, defaults) + account.lines * (not own_rows)
     verdict.notes += [f"Warning: {warning}" for warning in (*account.warnings, *request.warnings)]
-    verdict.notes += [*advice(job), *notes]
+    verdict.notes += [
+        *skipping(row.line for row in verdict.worst if row.status == "invalid"),
+        *advice(job),
+        *notes,
+    ]
     # A program may ask for the report after the log has changed.
     digest = _digest(request.tables["file"]) if to.report or not to.screen else ""
 

@@ -21,6 +21,7 @@ from meterproof.model.worksheet import Source, Worksheet
 LITRE = units.VOLUME.default
 # A double cannot hold 60 F, so a base that agrees with it to 6 decimals of a degree C is 60 F.
 SIXTY_F = Limits.of("15.555555", "15.555556")
+DENSITIES = {"density": "taken to be at", "observed_density": "corrected to"}  # which may come as a gravity
 FAHRENHEIT_RULE = Source("ISO 8222 3.3", discrepancies=("fahrenheit",))
 READING_STEP = Source("ISO 4267-2 Table 1")
 US_STEP = Source("API MPMS 12.2")
@@ -263,11 +264,12 @@ def read_case(
         if item.reading_step:
             value = sheet.stepped(value, READING_STEP, item.reading_step)
         case.numbers[item.name] = value
-    scale = case.amounts["density"].unit.symbol if "density" in case else ""
-    if scale in ("API", "RD") and "base" in case and case["base"] not in SIXTY_F:
-        sheet.warn(
-            f"a density in {scale} is usually stated at 60 F, but is taken to be"
-            f" at the base of {case['base']} C: set base to 60F if that is not meant",
-            of_the_job=True,
-        )
+    for name, fate in DENSITIES.items():
+        scale = case.amounts[name].unit.symbol if name in case else ""
+        if scale in ("API", "RD") and "base" in case and case["base"] not in SIXTY_F:
+            sheet.warn(
+                f"a density in {scale} is usually stated at 60 F, but is {fate}"
+                f" the base of {case['base']} C: set base to 60F if that is not meant",
+                of_the_job=True,
+            )
     return case

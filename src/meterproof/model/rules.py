@@ -209,7 +209,10 @@ class Rules:
     )
     base_density_decimals: int = _choice(1, _DECIMALS, "decimals of a base density", "ISO 91-1")
     hierarchy: str | None = _choice(
-        None, _or_none(_one_of(*LEVELS)), "the level to work at, if not the usual one", "ISO 4267-2 Table 1"
+        None,
+        _or_none(_one_of(*LEVELS)),
+        "whose digits to use, if not the job's own: a prover's, a factor's or a ticket's",
+        "ISO 4267-2 Table 1",
     )
     prover_decimals: int = _choice(6, _DECIMALS, "decimals in prover calibration", "ISO 4267-2 Table 1")
     prover_ctl_digits: int | str = _choice(
@@ -247,7 +250,7 @@ class Rules:
     net_volume: str = _choice(
         "own-ccf",
         _one_of("own-ccf", "from-gsv"),
-        "from-gsv multiplies the rounded gross volume by Csw, as many devices do",
+        "how the net volume is found; from-gsv is the rounded gross times Csw, as in many devices",
         "ISO 4267-2 5.1.6",
     )
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from meterproof.errors import RangeError
 from meterproof.exact.real import Real
-from meterproof.exact.units import API, RD
+from meterproof.exact.units import API, LARGEST_GRAVITY, RD
 from meterproof.model.inputs import Case
 from meterproof.model.rules import PRESETS
 from meterproof.model.worksheet import Source, Worksheet
@@ -83,6 +83,11 @@ class Liquid:
             given = self.case.get("density") or self.case.get("observed_density")
             if given is None or "density" not in str(error).split()[0] or "the range" not in str(error):
                 raise
+            if given < LARGEST_GRAVITY:
+                example = f"{given}API" if given > 2 else f"{given}kg/L or {given}RD"
+                raise RangeError(
+                    f"{error}. A bare density is in kg/m3: give its unit, as {example}"
+                ) from None
             rules, own = self.sheet.rules, self.case.words["product"]
             others = [(f"--product {name}", rules, name) for name in PRODUCTS if name != own]
             others += [("--rules api2004", PRESETS["api2004"], own)] * (

@@ -7,7 +7,7 @@ from meterproof.exact import units
 from meterproof.exact.real import Real
 from meterproof.exact.rounding import Rounding
 from meterproof.model.calculation import need, one_of
-from meterproof.model.inputs import Case
+from meterproof.model.inputs import Case, Input
 from meterproof.model.worksheet import Source, Worksheet, shown
 from meterproof.oracle import symbols, weight
 from meterproof.oracle.catalogue import CATALOGUE
@@ -107,7 +107,7 @@ def gauge(work: Work) -> Outcome:
     settings, sheet = work.settings, work.sheet
     settings.mass_unit = work.units.get(units.MASS, units.MASS.default)
     table = CapacityTable(work, "ullage" if "ullage" in settings else "level")
-    outcome = Outcome(sheet, principal="gsv", notes=[NOT_APPLIED], units=work.units)
+    outcome = Outcome(sheet, notes=[NOT_APPLIED], units=work.units)
 
     def give(prefix: str, name: str, value: Real, when: str) -> None:
         unit = {"ctl": "", **dict.fromkeys(_TOTALS[2:], settings.mass_unit.symbol)}.get(
@@ -139,7 +139,14 @@ def gauge(work: Work) -> Outcome:
         moved = sheet.step(f"moved_{name}", abs(change), STATIC, Rounding(max(decimals, 0)))
         give("moved_", name, moved, f", {way}")
         if name == "gsv":
-            outcome.principal, outcome.headings["Movement"] = "moved_gsv", way
+            outcome.headings["Movement"] = way
+    outcome.principal = "moved_" * bool(before) + settings.words.get("principal", "gsv").replace("-", "_")
+    if outcome.principal not in outcome.results:
+        lacking = "sw" if outcome.principal.endswith("nsv") else "a density"
+        raise InputError(f"principal = {settings.words['principal']} needs {lacking}")
+    shared = [i.name for i in _LIQUID if i.name in opening and opening[i.name] is settings.get(i.name)]
+    if before and shared:
+        outcome.notes.append(f"The opening gauge is taken to have the closing one's {' and '.join(shared)}.")
     return outcome
 
 
@@ -157,6 +164,12 @@ GAUGE = Procedure(
             name="reference_height", about="height from which an ullage is measured, to turn it into a dip"
         ),
         *(item.but(name=OPENING + item.name, about=f"{item.name} of the opening gauge") for item in _GAUGING),
+        Input(
+            "principal",
+            "the result to certify, and to put an uncertainty, a claim or a price on, if not gsv",
+            words=tuple(name.replace("_", "-") for name in _TOTALS),
+            optional=True,
+        ),
         *identities.OF_A_JOB,
         identities.TANK,
         identities.TAPE,

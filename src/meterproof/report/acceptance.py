@@ -7,7 +7,7 @@ from typing import Any
 
 from meterproof import __version__
 from meterproof.files.output import Cell, csv_text
-from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Mismatch, Status, Verdict
+from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Diagnosis, Mismatch, Status, Verdict
 from meterproof.report.text import WIDTH, cell_text, columns, paragraphs
 from meterproof.report.views import Views
 
@@ -102,7 +102,7 @@ def verdict_text(verdict: Verdict) -> str:
         _worst(verdict.worst),
         _diagnoses(verdict),
         [cell_text(line) for line in verdict.reading] + verdict.notes,
-        textwrap.wrap(WHAT_A_PASS_DOES_NOT_PROVE, WIDTH),
+        textwrap.wrap(WHAT_A_PASS_DOES_NOT_PROVE * verdict.passed, WIDTH),
     )
 
 
@@ -126,6 +126,10 @@ def _worst(rows: list[Mismatch]) -> list[str]:
     return ["Worst rows", *worded, *(columns([heading, *table], "  ") if table else [])] if rows else []
 
 
+def forms(diagnosis: Diagnosis) -> str:
+    return f"in the device: {'; or '.join(diagnosis.details)}"
+
+
 def _diagnoses(verdict: Verdict) -> list[str]:
     failed = verdict.counts[Status.FAILED]
     if causes := [cause.about for cause in verdict.innocent if not cause.allowed_for]:
@@ -144,11 +148,7 @@ def _diagnoses(verdict: Verdict) -> list[str]:
             f"  {diagnosis.fault} explains {diagnosis.explains:,} of {failed:,} failed rows:"
             f" {diagnosis.about}"
         )
-        lines.append(
-            textwrap.shorten(
-                " | ".join(diagnosis.details), WIDTH, initial_indent="      ", placeholder=" ..."
-            )
-        )
+        lines.append(textwrap.shorten(forms(diagnosis), WIDTH, initial_indent="      ", placeholder=" ..."))
     if (best := verdict.diagnoses[0]).alike:
         lines += textwrap.wrap(
             f"This log cannot tell {best.fault} from {', '.join(best.alike)};"

@@ -1,6 +1,7 @@
 """The wording of a second reading, a claim and the disputed choices, for both text and paper."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from meterproof.procedures.outcome import Cell
 from meterproof.report import uncertainty
 
 DIFFERENCES_LISTED = 20
+Naming = Callable[[str], str]  # the words for one of our names
 Grid = list[Sequence[Cell]]  # the first row holds the headings
 
 
@@ -29,13 +31,22 @@ def findings(dossier: Dossier) -> list[Finding]:
     return [Finding("Uncertainty", [*uncertainty.parts(dossier)]), *disputes(dossier)]
 
 
-def disputes(dossier: Dossier) -> list[Finding]:
-    price = dossier.inquiry.price
-    found = {"against": _second_reading(dossier.comparison, price)} if dossier.comparison else {}
-    found |= {"claim": _claim(dossier.claim, price)} if dossier.claim else {}
+def disputes(dossier: Dossier, named: Naming = str) -> list[Finding]:
+    price, comparison, claim = dossier.inquiry.price, dossier.comparison, dossier.claim
+    found = {"against": _second_reading(_renamed(comparison, named), price)} if comparison else {}
+    found |= {"claim": _claim(claim._replace(name=named(claim.name)), price)} if claim else {}
     for key, sentence in uncertainty.beside_gaps(dossier).items():
         found[key].parts[0] = f"{found[key].parts[0]} {sentence}"
     return [*found.values()]
+
+
+def _renamed(comparison: Comparison, named: Naming) -> Comparison:
+    return replace(
+        comparison,
+        result=comparison.result and comparison.result._replace(name=named(comparison.result.name)),
+        differences=[found._replace(name=named(found.name)) for found in comparison.differences],
+        steps=[pair._replace(symbol=named(pair.symbol)) for pair in comparison.steps],
+    )
 
 
 def _second_reading(comparison: Comparison, price: str | None) -> Finding:
@@ -140,13 +151,17 @@ def _claim(claim: Claim, price: str | None) -> Finding:
     return Finding(title, [f"{apart}{exact} {count}", rows, f"{caution} {limits}"])
 
 
-def disputed_choices(dossier: Dossier) -> Finding:
+def disputed_choices(dossier: Dossier, named: Naming = str) -> Finding:
     parts: list[str | Grid] = []
     idle: list[str] = []
     untried: list[str] = []
     for id_, title, change, effect, changed, flipped, refused in dossier.disputed:
         if effect or refused:
-            told = _change(effect) if effect else f"the input is refused: {refused}"
+            told = (
+                _change(effect._replace(name=named(effect.name)))
+                if effect
+                else f"the input is refused: {refused}"
+            )
             more = _flips(d for d in flipped if d != effect) + f" In all, {changed:,} figures change." * (
                 changed > 1
             )

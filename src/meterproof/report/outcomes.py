@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from meterproof.evidence.dossier import Dossier
 from meterproof.evidence.record import record, record_pieces
+from meterproof.exact.units import VOLUME
 from meterproof.files.output import Cell, csv_text
 from meterproof.model.rules import described
 from meterproof.procedures.job import Job
@@ -48,6 +49,10 @@ def dossier_views(dossier: Dossier, *, steps: bool = False) -> Views:
 def _beside(dossier: Dossier) -> Iterator[str]:
     outcome = dossier.outcome
     yield from reading_lines(dossier)
+    rows = outcome.tables.get("rows")
+    for unit in dict.fromkeys(rows.units.values()) if rows and not dossier.job.units else ():
+        if unit not in ("", "L") and VOLUME.find(unit):
+            yield f"The volumes calculated are in {unit}; --unit volume={unit} says so in their headings."
     yield from (f"Warning: {warning}" for warning in outcome.sheet.warnings)
     for check in outcome.checks:
         if check.status in ("warn", "fail"):
@@ -85,9 +90,9 @@ def _workbook(dossier: Dossier) -> dict[str, list[Sequence[Cell]]]:
     sheets = {
         table.title[:31]: [
             *head,
-            *([_number(c) for c in row] if table.headings else row for row in table_rows(table)),
+            *([_number(c) for c in row] if name == "rows" else row for row in table_rows(table)),
         ]
-        for table in dossier.tables.values()
+        for name, table in dossier.tables.items()
     }
     sheets["Summary"] = [
         *((name, *result) for name, result in outcome.results.items()),

@@ -5,7 +5,8 @@ from typing import Any
 
 from meterproof import __version__
 from meterproof.evidence.replay import Replay
-from meterproof.report.text import cell_text, columns, paragraphs
+from meterproof.report.findings import findings
+from meterproof.report.text import cell_text, columns, finding_lines, paragraphs
 
 LISTED = 20
 
@@ -33,6 +34,10 @@ def replay_text(replay: Replay) -> str:
         return paragraphs(
             [f"IDENTICAL: all {replay.compared:,} values of this {name} record come out again."],
             columns(results),
+            *(
+                finding_lines(found._replace(parts=found.parts[:1]))
+                for found in (findings(replay.dossier) if replay.dossier else ())
+            ),
             [
                 cell_text(
                     f"Written by meterproof {record['versions']['meterproof']}; replayed by {__version__}."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
+from meterproof.exact.decimals import SHORT_DIGITS
 from meterproof.model.worksheet import Step
 from meterproof.report.paper import tables, words
 from meterproof.report.paper.model import Block, Heading, Paragraph, Span, Text
@@ -123,7 +124,7 @@ class Annex:
             key = symbol, held[symbol]
             return part.columns.get(key) or part.columns.setdefault(key, _Column(symbol))
 
-        known: set[tuple[str, Decimal]] = set()
+        known, taken = set[tuple[str, Decimal]](), set[tuple[str, str, str]]()
         for step, its in steps:
             texts = input_texts(step) if self._with_asides and step.asides else its["inputs"]
             # A reading at its US step: there the symbol stands for the reading in that unit.
@@ -132,8 +133,14 @@ class Annex:
                 if (symbol, number := Decimal(value)) not in known and not _SHOWN_ABOVE.fullmatch(symbol):
                     known.add((symbol, number))
                     aside = texts[symbol].partition(" (")[0] if texts[symbol] != value else ""
-                    column(symbol).cells[row] = f"{aside} ({digits(value)})" if aside else digits(value)
+                    whole = (
+                        value if FIGURES < len(value) <= SHORT_DIGITS and abs(number) >= 1 else digits(value)
+                    )
+                    column(symbol).cells[row] = f"{aside} ({digits(value)})" if aside else whole
             carried = its["rounded"] if its["carried"] else its["unrounded"]
+            if (done := (step.symbol, its["equation"], carried)) in taken:  # as for both Ctl and Cpl
+                continue
+            taken.add(done)
             known.add((step.symbol, Decimal(carried)))
             rounding = (its["rounding"] or "") + "; carried on unrounded" * (
                 bool(its["rounding"]) and not its["carried"]
@@ -152,7 +159,7 @@ class Annex:
             for equation, its in column.equations.items()
         ]
         head = [["", "Equation", "Value", "Rounded to", "Source"]]
-        yield tables.table(head, rows)._replace(wide=[1], right=[False, False, True, False, False])
+        yield tables.table(head, rows)._replace(wide=[1, 4], right=[False, False, True, False, False])
         where: list[str | Span] = []
         for column in (c for c in columns if not c.equations and id(c) not in tabled):
             value = self._amount(column.name, column.cells[0])
@@ -161,7 +168,12 @@ class Annex:
             yield Paragraph([*where, "."], quiet=True)
         if varying:
             heads: list[list[Text]] = [["", *(words.symbol(c.name) for c in varying)]]
-            heads.append(["", *(self._unit_of(c.name) for c in varying)])
+            # A value that was given in another unit stands in brackets, and so does its unit.
+            asides = (any(cell.endswith(")") for cell in c.cells.values()) for c in varying)
+            units = (self._unit_of(c.name) for c in varying)
+            heads.append(
+                ["", *(f"({unit})" if aside else unit for unit, aside in zip(units, asides, strict=True))]
+            )
             body = [[name, *(c.cells.get(row, "") for c in varying)] for row, name in enumerate(part.rows)]
             yield from tables.figures(heads, body, MAX_ROWS)
 
@@ -192,7 +204,7 @@ class Annex:
             [*words.symbol(name), " = ", *written, *meaning],
             value,
             [Span("small", equation.rounding.replace("significant ", ""))],
-            [Span("small", f"{tables.shortened(equation.clause, 44)} [{equation.grade}]")],
+            [Span("small", f"{equation.clause} [{equation.grade}]")],
         ]
 
     def _written(self, text: str, number: int) -> list[Any]:

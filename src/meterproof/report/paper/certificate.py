@@ -110,8 +110,8 @@ def _headline(dossier: Dossier) -> Headline:
     if name := principal(job, outcome):
         value, unit, about = results(job, outcome)[name]
         figure = _amount(value, unit)
-        same = about.lower().startswith(words.words(name).lower())
-        rest = about[len(words.words(name)) :].lstrip(", ") if same else about
+        own = words.words(name.removeprefix("moved_"))
+        rest = about[len(own) :].lstrip(", ") if about.lower().startswith(own.lower()) else about
         told = bool(rest) and not name.startswith("sum_of_")  # a sum's label says it all
         label = [*words.labelled(name), f": {words.typeset(rest)}" * told]
         if assessed:
@@ -130,9 +130,8 @@ def _headline(dossier: Dossier) -> Headline:
         lines.append([Span("fail", f"FAILED: {check.name}: "), words.typeset(shortened(check.detail, 300))])
     if count := len(outcome.sheet.warnings) + sum(check.status == "warn" for check in outcome.checks):
         lines.append([Span("warn", f"{count:,} warning{'s' * (count > 1)}: see below.")])
-    for title, parts in disputes(dossier):
-        summary = re.sub(rf"(?<![\w=-]){name}(?= (is|=) )", f"the {words.words(name)}", str(parts[0]))
-        lines.append([Span("b", f"{title}. "), words.typeset(words.capital(summary))])
+    for title, parts in disputes(dossier, words.of_figure):
+        lines.append([Span("b", f"{title}. "), words.typeset(words.capital(str(parts[0])))])
     return Headline(label, figure, lines, outcome.failed)
 
 
@@ -327,7 +326,7 @@ def _unit_of(dossier: Dossier, name: str) -> str:
 
 def _annex(dossier: Dossier, content: Record) -> Iterator[Block]:
     job, outcome, comparison = dossier.job, dossier.outcome, dossier.comparison
-    for title, parts in disputes(dossier):
+    for title, parts in disputes(dossier, words.of_figure):
         if parts[1:]:
             yield Heading(title)
             yield from common.prose(parts)
@@ -348,7 +347,10 @@ def _annex(dossier: Dossier, content: Record) -> Iterator[Block]:
         parted := [pair for pair in comparison.steps if pair.first != pair.second and None not in pair]
     ):
         yield Heading("Steps that both readings take, and in which they differ")
-        head, *rows = (row[:-1] for row in side_by_side(parted))
+        head, *rows = (
+            row[:-1]
+            for row in side_by_side([pair._replace(symbol=words.of_figure(pair.symbol)) for pair in parted])
+        )
         yield from tables.figures([head], [[_briefly(cell) for cell in row] for row in rows], 60)
     yield from common.choices_made(job.rules, outcome.sheet.steps)
     yield from _disputed(dossier)
@@ -403,7 +405,7 @@ def _disputed(dossier: Dossier) -> Iterator[Block]:
         ]
         yield tables.folded(head, readings.cells(), 2)._replace(wide=[0, 3])
     else:
-        yield from common.prose(disputed_choices(dossier).parts)
+        yield from common.prose(disputed_choices(dossier, words.of_figure).parts)
     if ids:
         titles = ", ".join(ids)
         yield Paragraph(

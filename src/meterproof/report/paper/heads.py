@@ -88,7 +88,10 @@ class Head:
                 and name not in IN_THE_FIELDS
                 and (name in job.options or name in ("base", "prover"))
             ):
-                form.add(_SHORTER.get(name) or words.label(name), stated_text(inputs[name]))
+                text = stated_text(inputs[name])
+                form.add(
+                    _SHORTER[name] if name in _SHORTER and text[:1].isalpha() else words.label(name), text
+                )
         for name in ("t1", "t2") if job.name == "cc" else ():
             form.add(words.label(name), stated_text(inputs[name]) if name in inputs else "", always=False)
         for label, value in dossier.outcome.headings.items():

@@ -15,7 +15,7 @@ from meterproof.firmware.verdict import WHAT_A_PASS_DOES_NOT_PROVE, Point, Statu
 from meterproof.model.rules import Rules
 from meterproof.oracle.catalogue import CATALOGUE
 from meterproof.procedures.job import Job
-from meterproof.report.acceptance import DIAGNOSES_SHOWN, summary
+from meterproof.report.acceptance import DIAGNOSES_SHOWN, forms, summary
 from meterproof.report.paper import common, plots, tables, words
 from meterproof.report.paper.common import MAX_LINE
 from meterproof.report.paper.model import (
@@ -58,8 +58,8 @@ def verdict_page(
         words.capital(counts),
         *([Span("warn", shortened(n, MAX_LINE))] for n in verdict.notes),
     ]
-    forms = {detail for diagnosis in verdict.diagnoses for detail in diagnosis.details}
-    cited = [e for e in register.load().values() if forms & set(map(change_text, sides_of(e)))]
+    details = {detail for diagnosis in verdict.diagnoses for detail in diagnosis.details}
+    cited = [e for e in register.load().values() if details & set(map(change_text, sides_of(e)))]
     signed: list[Text] = [WHAT_A_PASS_DOES_NOT_PROVE] * verdict.passed
     signed += [["SHA-256 of the log: ", Span("code", digest)]] * bool(digest)
     blocks: list[Block] = [
@@ -99,7 +99,7 @@ def _diagnosis(verdict: Verdict) -> Iterator[Block]:
             [
                 [
                     words.capital(found.about),
-                    Span("small", f"   {shortened(' | '.join(found.details), 300)}"),
+                    Span("small", f"   {shortened(forms(found), 300)}"),
                 ],
                 found.fault,
                 f"{found.explains:,} of {failed:,}",
@@ -127,7 +127,9 @@ def _worst(verdict: Verdict) -> Iterator[Block]:
             f"{row.line}" + f" ({shortened(row.id, MAX_CELL)})" * bool(row.id),
             row.output and words.symbol(row.output),
             *(shortened(cell, MAX_CELL) for cell in (row.expected, row.given, row.gap, row.ppm)),
-            ", ".join(f"{name} = {shortened(value, MAX_CELL)}" for name, value in row.inputs.items()),
+            ", ".join(
+                f"{name} = {shortened(value, MAX_CELL)}" for name, value in row.inputs.items() if value
+            ),
             row.cause and shortened(f"{row.status}: {row.cause}", MAX_LINE),
         ]
         for row in verdict.worst

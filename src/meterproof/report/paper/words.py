@@ -94,6 +94,7 @@ _TERMS = {
     outside_diameter | outside diameter                       | D_o      | mm
     p                | gauge pressure                         | P        | kPa
     pe               | equilibrium vapour pressure            | P_e      | kPa
+    principal        | result that is certified               |          |
     previous_k       | previous K-factor                      | K_prev   | pulses/V
     previous_mf      | previous meter factor                  | MF_prev  |
     prover           | type of prover                         |          |
@@ -142,6 +143,7 @@ _TERMS = {
     volume           | volume                                 | V        | V
     wall             | wall thickness                         | e        | mm
     water_level      | dip of the free water                  | h_w      | mm
+    weigh            | volume that is weighed                 |          |
     weight_in_air    | weight in air                          | W        |
     """.strip().splitlines()
     for name, words, symbol, unit in [map(str.strip, line.split("|"))]
@@ -154,7 +156,7 @@ _BEFORE = {
     "master": ("{}, master meter", "master"),
     "net": ("{}, net", "net"),
     "normal": ("{}, in service", "n"),
-    "opening": ("{}, opening", "1"),
+    "opening": ("{}, opening", "open"),
     "moved": ("{} moved", "moved"),
     "supplied": ("{}, as supplied", "given"),
     "sum_of": ("sum of the {}s", "sum"),
@@ -171,6 +173,7 @@ _AFTER = {  # likewise, and its unit if that is another
     "60": ("{}, at 60 F", "60", None),
     "15": ("{}, at 15 C", "15", None),
 }
+_NAMELESS = "an intermediate term"
 _UNITS = {"C": "°C", "F": "°F", "/C": "/°C", "/F": "/°F", "R": "°R", "1e-6/kPa": "10⁻⁶/kPa"}
 _TOKEN = re.compile(
     r"(?P<number>\d[\d.]*(?:e[-+]?\d+)?)|\^(?P<power>[\d.]+)|(?P<name>the [a-z ]*[a-z]|[A-Za-z]\w*)"
@@ -202,12 +205,18 @@ def term(name: str) -> Term:
     if stem and ending.isdigit() and term(stem).letter:
         return with_more(stem, f"{{}} {ending}", ending)
     if stem and term(stem).letter and len(ending) <= 2:  # a term of a method's own
-        return with_more(stem, "an intermediate term", ending, "")
+        return with_more(stem, _NAMELESS, ending, "")
     return Term(name.replace("_", " "), name if len(name) <= 2 else "")
 
 
 def words(name: str) -> str:
     return term(name).words
+
+
+def of_figure(name: str) -> str:
+    """For a result, a step or "gsv in row 3". A term that has only a symbol keeps its name."""
+    first, space, rest = name.partition(" ")
+    return name if words(first) == _NAMELESS else f"{words(first)}{space}{rest}"
 
 
 def label(name: str) -> str:
