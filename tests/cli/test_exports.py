@@ -42,6 +42,8 @@ def delivery(examples):
     [
         ("Pressure abs [bar]", "6.01325", ()),
         ("Absolute pressure", "601.325", ()),
+        ("Abs Pressure (kPa)", "601,325 0", ()),
+        ("Abs Pressure (bar);p", "1;500", ()),
         ("Outlet, abs (bar)", "6.01325", ("--column=p=Outlet, abs (bar)",)),
         ("Pressure [bar]", "6.01325", ("--column=p=Pressure [bar] (bara)",)),
         ("Pressure abs [bar]", "5", ("--column=p=Pressure abs [bar] (barg)",)),
@@ -57,6 +59,23 @@ def test_a_title_that_speaks_of_absolute_pressure_raises_a_question(cli, answeri
     log = "All pressures are absolute\nt,Pressure [{}],cpl\n20,{},{}\n"
     assert answering("verify", "cpl", saved(log.format("bar", "6.01325", CPL)), *OIL).status == 0
     assert cli("verify", "cpl", saved(log.format("barg", "5", CPL)), *OIL).status == 0
+
+
+@pytest.mark.parametrize("title", ["Atmospheric pressure 101.325 kPa abs", "Pressure test witnessed by ABS"])
+def test_a_title_about_another_pressure_raises_none(cli, saved, title):
+    assert cli("verify", "cpl", saved(f"{title}\nt,p,cpl\n20,500,{CPL}\n"), *OIL).status == 0
+
+
+def test_cells_in_bar_under_an_absolute_heading_raise_a_question(cli, saved):
+    log = "t,Abs Pressure,cpl\n20,6.01325 {},{}\n"
+    assert "speaks of absolute" in cli("verify", "cpl", saved(log.format("bar", CPL)), *OIL).err
+    assert cli("verify", "cpl", saved(log.format("bara", CPL)), *OIL).status == 0
+
+
+@pytest.mark.parametrize("headings", ["t,TT-102 Temp (C),DT-1 Density", "t,x,DT-1 Density @15C"])
+def test_a_tagged_heading_gives_way(cli, saved, headings):
+    found = cli("calc", "ctl", saved(f"{headings}\n20,50,700\n"), *OIL, "--format=json").json
+    assert found["results"]["ctl"] == [str(referee.ctl(20, 850, "refined"))]
 
 
 def test_a_tag_counts_only_for_its_own_kind_of_instrument(cli, saved):
@@ -154,7 +173,7 @@ def test_a_gauging_says_what_may_be_amiss(cli, delivery, option, said):
 
 def test_a_price_must_be_per_the_results_own_kind(cli, delivery):
     assert "is per mass" in cli(*delivery, "--claimed=100", "--price=585/t").err
-    assert "not a price" in cli(*delivery, "--claimed=100", "--price=585/day").err
+    assert "write it as" in cli(*delivery, "--claimed=100", "--price=585/day").err
 
 
 def test_an_annex_shows_a_reading_whole(cli, tmp_path):

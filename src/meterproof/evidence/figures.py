@@ -1,6 +1,5 @@
 """The figures of an outcome by name, and the gap between two of them, in exact decimals."""
 
-import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -8,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from meterproof.errors import InputError, MeterproofError
 from meterproof.exact import units
-from meterproof.exact.decimals import NUMBER, exact, quoted
+from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.exact.rounding import Rounding
+from meterproof.files.customary import named_unit
 from meterproof.oracle.catalogue import CATALOGUE
 from meterproof.procedures.job import Job, run
 from meterproof.procedures.outcome import Outcome, Result
@@ -102,24 +102,18 @@ def decimals_of(value: Decimal) -> int:
 
 def price_per(unit: str, price: str) -> Fraction:
     """The price of one `unit`. A bare price is per that unit already."""
-    number = NUMBER.match(text := price.strip())
-    spelling = re.sub(r"^\s*(?:1?/|per)", "", text[number.end() :]) if number else ""
-    kind = next(
-        (kind for kind in (units.VOLUME, units.MASS) if spelling.strip() and kind.find(spelling)), None
-    )
-    if number is None or (kind is None and number[0] != text):
-        raise InputError(f"price = {quoted(price)} is not a price: write it as 0.85, 72.50/bbl or 585/t")
+    kind = units.MASS if named_unit(price, units.PRICES[units.MASS]) else units.VOLUME
     try:
-        amount = exact(number[0])
+        amount, per = units.PRICES[kind].read(price)
     except InputError as error:
-        raise InputError(f"price = {quoted(price)} {error}") from None
-    if kind is None:
+        raise InputError(f"price = {quoted(price)} {error}; write it as 0.85, 72.50/bbl or 585/t") from None
+    if NUMBER.fullmatch(price.strip()):
         return amount
-    if not unit or (ours := kind.find(unit)) is None or (per := kind.find(spelling)) is None:
+    if not unit or (ours := kind.find(unit)) is None:
         raise InputError(
             f"price = {quoted(price)} is per {kind.name}, and the result is none: give a bare number"
         )
-    return amount * ours.scale / per.scale
+    return amount * per.scale * ours.scale
 
 
 def gap(ours: Result, difference: Decimal, price: str | None = None) -> Gap:

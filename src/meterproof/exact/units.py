@@ -195,6 +195,7 @@ MASS = Quantity(
         Unit("LT", 2240 * POUND, spellings="longton longtons"),
     ),
 )
+PRICES = {kind: Quantity(f"a price per {kind.name}", tuple(map(_per, kind.units))) for kind in (VOLUME, MASS)}
 TIME = Quantity("time", (Unit("s", spellings="sec secs seconds"), Unit("ms", Fraction(1, 1000))))
 FLOW = Quantity(
     "flow rate",

@@ -220,19 +220,29 @@ class Columns:
     def _mind_absolute(self, column: Column) -> None:
         """A heading or a title may call a pressure absolute, though its unit does not."""
         layout, at, twin = self.layout, column.position, absolute_twin(column.unit)
-        if twin is None or not any(NUMBER.fullmatch(cell.replace(",", ".")) for cell in layout.cells(at)):
-            return
         own = words(f"{column.heading} {layout.unit_row[at]}")
-        titles = [cell for cells in layout.titles for cell in cells if spellings.ABSOLUTE.match(words(cell))]
-        absolute, gauge = "abs" in own.split(), bool(spellings.GAUGE.search(own))
-        if absolute and not gauge:
+        absolute = "abs" in own.split()
+        titles = [cell for cells in layout.titles for cell in cells if spellings.ABSOLUTE.match(cell)]
+        # A cell's own unit wins, and so can only be questioned.
+        in_cells = [
+            cell for cell in layout.cells(at) if NUMERIC.match(cell) and re.search("(?i)bar|psi|pa", cell)
+        ]
+        unsaid = [cell for cell in in_cells if not re.search(r"(?i)(?:bar|psi|pa)\W*[ag]", cell)]
+        if twin is None or (in_cells and in_cells == layout.cells(at) and not unsaid):
+            return
+        gauge = spellings.GAUGE.search(own)
+        if absolute and not (gauge or unsaid):
             column.unit = twin
         elif absolute or (titles and not gauge):
             name, unit = column.match.field.name, twin.symbol.removesuffix("a")
+            remedy = ". If it is absolute, write bara, kPaa or psia in its cells; if not" * bool(unsaid)
             self.questions.ask(
                 f"{quoted(column.heading if absolute else titles[0])} speaks of absolute pressure, but"
-                f" {layout.shown(at)} would be read as gauge:",
-                (option("column", f"{name}={layout.name(at)} ({unit}{end})") for end in "ag"),
+                f" {layout.shown(at)} would be read as gauge{remedy}:",
+                (
+                    option("column", f"{name}={layout.name(at)} ({unit}{end})")
+                    for end in ("g" if unsaid else "ag")
+                ),
             )
 
     def _settle_bare(self, column: Column, quantity: Quantity) -> None:

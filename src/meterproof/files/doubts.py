@@ -9,7 +9,7 @@ from meterproof.exact.decimals import NUMBER, quoted
 from meterproof.exact.units import Quantity
 from meterproof.files import spellings
 from meterproof.files.columns import Column, Columns
-from meterproof.files.headings import Field, Rank, Vocabulary, base_in, kinds, resembles, words
+from meterproof.files.headings import Field, Rank, Vocabulary, as_observed, base_in, kinds, resembles, words
 from meterproof.files.numerals import NUMERIC
 from meterproof.files.questions import option
 
@@ -66,7 +66,7 @@ def _missing(columns: Columns) -> None:
         if field.quantity and field.name not in spellings.AT_BASE and not found:
             found = [(field, i) for i in free if columns.evidence.stated_for(i, field.quantity)]
     columns.disputed |= {i for _, i in found}
-    observed = any(spellings.NOT_AT_BASE.search(words(columns.layout.headings[i])) for i in columns.unused)
+    observed = any(as_observed(columns.layout.headings[i]) for i in columns.unused)
     an_option = not fields or any(field.name in columns.options.quantities for field in fields)
     give = "Give it as an option, or name" if an_option else "Name"
     # One line settles them all, where each has one column and one way to read it.
@@ -77,7 +77,7 @@ def _missing(columns: Columns) -> None:
     answers = [answer for answers in each for answer in answers]
     columns.questions.ask(
         f"{lacking}. {give} its column with --column NAME=HEADING"
-        + f"; {_TO_BASE}" * (observed and "density (" in lacking)
+        + f"; {_TO_BASE}" * (observed and " density (" in lacking)
         + ":" * bool(found),
         [" ".join(answers)] if answers and together else answers,
     )
@@ -184,7 +184,7 @@ def _sample_temperature(columns: Columns) -> None:
 
 def _line_density(columns: Columns) -> None:
     density = columns.chosen.get("density")
-    if density and spellings.NOT_AT_BASE.search(words(density.heading)):
+    if density and as_observed(density.heading):
         columns.warnings.append(
             f"column {columns.layout.shown(density.position)} is taken as the density at base, though its"
             f" heading suggests one as observed; {_TO_BASE}"

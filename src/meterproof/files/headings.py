@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
@@ -164,6 +164,12 @@ def _keys(listed: str) -> list[str]:
     return [fold(word) + "@" * word.endswith("@") for word in listed.split(",") if word]
 
 
+def as_observed(heading: str) -> bool:
+    """Whether a density under it is not at base. "Line 1 Density at 15C" is."""
+    text = words(heading)
+    return "obs" in text.split() or bool(spellings.IN_THE_LINE.search(text) and not base_in(heading)[0])
+
+
 def resembles(heading: str, field: Field) -> bool:
     """Whether a heading that names no field may be meant for this one."""
     base, rest = base_in(heading)
@@ -171,7 +177,7 @@ def resembles(heading: str, field: Field) -> bool:
     of_kinds = {kind for _, unit in units_within(rest) for kind in kinds(unit)}
     if spellings.OTHER_THINGS.search(text) or (of_kinds and field.quantity not in of_kinds):
         return False
-    if field.name in spellings.AT_BASE and spellings.NOT_AT_BASE.search(text):
+    if field.name in spellings.AT_BASE and as_observed(heading):
         return False
     if base and field.name == "gsv" and units.VOLUME in of_kinds:
         return True
@@ -202,14 +208,22 @@ class Vocabulary:
     def match(self, heading: str) -> Match | None:
         if not 0 < len(heading) <= MAX_HEADING:
             return None
-        if tag := spellings.TAG.match(heading):  # it must be of an instrument for that quantity
-            found = self.match(heading[tag.end() :])
-            return found if found and found.field.quantity is spellings.TAGGED[tag[1]] else None
+        if tag := spellings.TAG.match(heading):
+            return self._tagged(spellings.TAGGED[tag[1]], heading[tag.end() :])
         base, rest = base_in(heading)
         found = (self._match(rest, "@") or self._match(rest, "")) if base else None
         if found and found.field.name in spellings.AT_BASE:
             return found
         return self._match(heading, "") or self._by_unit_alone(heading)
+
+    def _tagged(self, measured: Quantity, rest: str) -> Match | None:
+        """A skid has several instruments, so any other heading comes first."""
+        found = self.match(rest)
+        if not found or found.field.quantity is not measured:
+            return None
+        if found.field.name == "density" and not base_in(rest)[0]:  # a densitometer reads in the line
+            return None
+        return replace(found, rank=Rank.WEAK) if found.field.name in spellings.WEAK else found
 
     def _match(self, heading: str, suffix: str) -> Match | None:
         for name, rest in [*_endings(heading), *units_within(heading)]:

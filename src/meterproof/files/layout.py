@@ -38,7 +38,7 @@ class Layout:
         numeric = {i: match.field for i, match in self.matches if match.field.quantity}
 
         titles = [*grid.left_out, *sample[:place]]
-        self.titles = [cells for _, cells in titles if any(cells)]
+        self.titles = [cells for line, cells in titles if any(cells) and not search.options.skips(line, line)]
         self.above = [(line, filler(cells) or "title") for line, cells in titles]
         repeats = [trimmed(self.headings)]
         numbers = [str(number + 1) for number in range(self.named)]

@@ -37,7 +37,7 @@ SPELLINGS = {
     "gamma": "cubical expansion, cubical coefficient",
     "base": "base temp, ref temp, std temp, temp base, temp ref, temp std, contract temp,"
     " tb, t base, t ref, t std",
-    "p": "press, gauge press, line press, obs press, flowing press, meter press, abs press, press abs",
+    "p": "press, gauge press, line press, obs press, flowing press, meter press",
     "pe": "vapor press, equilibrium press, equilibrium vapor press, true vapor press, saturation press,"
     " bubble point press, vap press, eq press, tvp, evp, vp, p vap, p eq",
     "diameter": "inside diameter, internal diameter, inner diameter",
@@ -118,7 +118,7 @@ WEAK = {
     "level": ("height, depth, gauge", ("level", "ullage")),
     "volume": ("", ("volume", "cumulative", "pulses")),
     "t": ("", ("t",)),
-    "p": ("", ("p",)),
+    "p": ("abs press, press abs", ("p",)),
     "density": ("", ("density",)),
 }
 BY_UNIT_ALONE = {
@@ -162,8 +162,9 @@ OTHER_THINGS = re.compile(
     r"\b(?:prev\w*|old|last|diff\w*|dev\w*|error|limit|min|max|date|time|id|no|number|price|cost|value"
     r"|rate|flow|weight|wt|mass|tons?|alarm|status|uncertainty|preset)\b"
 )
-NOT_AT_BASE = re.compile(r"\b(?:obs|line|flowing|live|actual)\b")  # said of a density
-ABSOLUTE = re.compile(r"(?=.*\bpress).*\babs\b")
+IN_THE_LINE = re.compile(r"\b(?:line|flowing|live|actual)\b")  # said of a density
+# A title, as it is written, that calls the readings of pressure absolute.
+ABSOLUTE = re.compile(r"(?i:(?=.*press)(?!.*(?:atmos|baro|vapo))).*(?:(?i:absolute)|\babs\b)")
 GAUGE = re.compile(r"(?:bar|psi|pa) ?g\b|gauge")
 # The first letter of an instrument's tag, as in TT-101, and what that instrument measures (ISA 5.1).
 TAG = re.compile(r"([TPDF])[QIRTE]{1,3}[-_ ]?\d{1,5}[A-Z]?[\s_:.-]+(?=\w)")

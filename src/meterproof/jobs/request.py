@@ -73,9 +73,10 @@ def read_request(
     own: dict[str, Any] = {
         o.name: values.value(o, given[o.name]) if o.name in given else o.default for o in command.options
     }
-    for option in (o for o in command.options if o.repeats and o.name in filed):
-        named = set(map(_key, own[option.name]))
-        own[option.name][:0] = [x for x in values.value(option, filed[option.name]) if _key(x) not in named]
+    for option in (o for o in command.options if o.repeats and "=" in str(o.takes) and o.name in filed):
+        named = _by_name(own[option.name])
+        kept = values.value(option, filed[option.name])
+        own[option.name][:0] = [pair for pair in kept if named.keys().isdisjoint(_by_name([pair]))]
 
     def pairs(name: str) -> dict[str, str]:
         return dict(own.get(name) or ())
@@ -121,10 +122,6 @@ def read_request(
         cases=own.get("cases", 0),
         timeout=own.get("timeout", 0),
     )
-
-
-def _key(item: str | tuple[str, str]) -> str:
-    return item if isinstance(item, str) else item[0].replace("-", "_")
 
 
 def _source(key: str, given: object) -> Source:

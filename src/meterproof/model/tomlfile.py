@@ -30,7 +30,10 @@ def read_toml(path: Path, newest: int) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{path} {error}") from None
     if (version := content.pop("format_version", 1)) not in range(1, newest + 1):
-        raise InputError(f"{path} has format_version {quoted(version)}; this release reads up to {newest}")
+        typed = ", which must be a whole number without quotes" * isinstance(version, str)
+        raise InputError(
+            f"{path} has format_version {quoted(version)}{typed}; this release reads up to {newest}"
+        )
     return content
 
 
