@@ -42,7 +42,7 @@ def delivery(examples):
     [
         ("Pressure abs [bar]", "6.01325", ()),
         ("Absolute pressure", "601.325", ()),
-        ("Abs Pressure (kPa)", "601,325 0", ()),
+        ("Abs Pressure (kPa)", "601.325 0", ()),
         ("Abs Pressure (bar);p", "1;500", ()),
         ("Outlet, abs (bar)", "6.01325", ("--column=p=Outlet, abs (bar)",)),
         ("Pressure [bar]", "6.01325", ("--column=p=Pressure [bar] (bara)",)),
