@@ -1,7 +1,7 @@
 """What an option or a route costs, each beside its plain twin. Arguments: [NAME]..."""
 
 import math
-import os
+import re
 import subprocess
 import sys
 import time
@@ -19,6 +19,11 @@ from meterproof import fast, oracle
 from meterproof.bench.workloads import SEED, WORKLOADS
 
 ROWS = 4_000_000
+REPORTING = """
+import sys, meterproof.cli
+assert meterproof.cli.run(sys.argv[1:]) == 0
+print(open("/proc/self/status").read())
+"""
 
 
 def race(repeats, **calls):
@@ -35,12 +40,11 @@ def race(repeats, **calls):
 
 
 def command(*arguments):
-    """Runs it as a process of its own, and gives its peak memory in MiB, as Linux counts it."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([sys.executable, "-m", "meterproof", *map(str, arguments)], **quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
-    return usage.ru_maxrss >> 10
+    """Runs it as a process of its own, on Linux, and gives its peak memory in MiB."""
+    said = subprocess.run(
+        [sys.executable, "-c", REPORTING, *map(str, arguments)], capture_output=True, check=True
+    )
+    return int(re.search(rb"VmHWM:\s*(\d+)", said.stdout)[1]) >> 10
 
 
 def on_arrays(name, **changes):
