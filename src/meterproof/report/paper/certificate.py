@@ -329,7 +329,7 @@ def _annex(dossier: Dossier, content: Record) -> Iterator[Block]:
     for title, parts in disputes(dossier, words.of_figure):
         if parts[1:]:
             yield Heading(title)
-            yield from common.prose(parts)
+            yield from common.prose([words.capital(str(parts[0])), *parts[1:]])
     for name, table in dossier.tables.items():
         if name in ("rows", "corrections", "fills") or (name == "runs" and len(table.rows) > MAX_RUNS):
             yield from (Heading("Results" if name == "rows" else table.title), *_table(table, MAX_RESULTS))
