@@ -11,7 +11,9 @@ import jsonschema
 import pytest
 import referee
 
+from meterproof.files import spool
 from meterproof.model.rules import CHOICES
+from meterproof.procedures import job
 from meterproof.procedures.job import PROCEDURES
 
 RECORDS = Path(__file__).parent / "records"
@@ -256,3 +258,26 @@ def test_both_parties_sign_and_check_as_the_manual_shows(program, tmp_path):
     assert re.findall(r"Good .* signature for (\w+)", shell(check).stdout) == ["seller", "buyer"]
     (tmp_path / "draw.json").write_text(json.dumps(sealed(edited("water-draw", "particulars.Site", "other"))))
     assert shell(check).returncode != 0
+
+
+def test_a_long_record_is_that_of_rows_kept_in_memory(cli, examples, tmp_path, monkeypatch):
+    def recorded():
+        command = ("calc", "ticket", examples / "tickets.csv", "--product=crude", "--against=api2004")
+        assert cli(*command, "--record", tmp_path / "r.json").status == 0
+        return (tmp_path / "r.json").read_text()
+
+    kept = recorded()
+    monkeypatch.setattr(job, "RECENT_ROWS", 1)
+    monkeypatch.setattr(spool, "_IN_MEMORY", 100)
+    assert recorded() == kept
+    assert sealed(json.loads(kept)) == json.loads(kept)
+
+
+def test_a_late_step_is_held_to_the_schema_though_it_resembles_an_earlier_one(cli, examples, tmp_path):
+    path = tmp_path / "r.json"
+    cli("calc", "ticket", examples / "tickets.csv", "--product=crude", "--record", path)
+    content = json.loads(path.read_text())
+    content["outcome"]["steps"][-1]["unrounded"] += "e1"
+    path.write_text(json.dumps(sealed(content)))
+    finished = cli("replay", path)
+    assert (finished.status, "breaks the schema's 'pattern'" in finished.err) == (2, True)

@@ -6,6 +6,8 @@ import weakref
 from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
+from meterproof.errors import InputError
+
 _IN_MEMORY = 1 << 22  # bytes
 _T = TypeVar("_T")
 
@@ -15,7 +17,10 @@ class Spool(Generic[_T]):
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         for item in items:
-            pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
+            try:
+                pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
+            except OSError as error:
+                raise InputError(f"the temporary folder (TMPDIR) cannot take a draft: {error}") from None
         self._end = self._file.tell()
 
     def __iter__(self) -> Iterator[_T]:
