@@ -89,6 +89,11 @@ def test_columns_that_are_all_missing_are_named_in_one_answer(answering, saved):
     assert answering("verify", "cpl", log, *OIL).status == 0
 
 
+def test_a_result_of_a_line_is_not_passed_over(cli, saved):
+    asked = cli("verify", "ticket", saved("iv,t,ctl,Line 1 GSV\n100,15,1.0000,99\n"), *TICKET)
+    assert (asked.status, "may be gsv, which would go unchecked" in asked.err) == (2, True)
+
+
 def test_a_line_density_is_not_offered_as_one_at_base(cli, saved):
     command = ("calc", "ctl", saved("t,Line Density [kg/m3]\n20,850\n"), "--product=refined")
     asked = cli(*command).err

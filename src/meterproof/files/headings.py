@@ -177,7 +177,8 @@ def resembles(heading: str, field: Field) -> bool:
     of_kinds = {kind for _, unit in units_within(rest) for kind in kinds(unit)}
     if spellings.OTHER_THINGS.search(text) or (of_kinds and field.quantity not in of_kinds):
         return False
-    if field.name in spellings.AT_BASE and as_observed(heading):
+    observed = as_observed(heading) if field.quantity is units.DENSITY else "obs" in text.split()
+    if field.name in spellings.AT_BASE and observed:
         return False
     if base and field.name == "gsv" and units.VOLUME in of_kinds:
         return True
