@@ -69,12 +69,9 @@ def _missing(columns: Columns) -> None:
     observed = any(as_observed(columns.layout.headings[i]) for i in columns.unused)
     an_option = not fields or any(field.name in columns.options.quantities for field in fields)
     give = "Give it as an option, or name" if an_option else "Name"
+    answers = list(dict.fromkeys(answer for field, i in found for answer in columns.answers(field, i)))
     # One line settles them all, where each has one column and one way to read it.
-    each = [list(columns.answers(field, i)) for field, i in found]
-    together = all(len({key[side] for key in found}) == len(found) for side in (0, 1)) and not any(
-        a[1:] for a in each
-    )
-    answers = [answer for answers in each for answer in answers]
+    together = len(answers) == len({field for field, _ in found}) == len({i for _, i in found}) == len(found)
     columns.questions.ask(
         f"{lacking}. {give} its column with --column NAME=HEADING"
         + f"; {_TO_BASE}" * (observed and " density (" in lacking)

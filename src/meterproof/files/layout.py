@@ -38,7 +38,7 @@ class Layout:
         numeric = {i: match.field for i, match in self.matches if match.field.quantity}
 
         titles = [*grid.left_out, *sample[:place]]
-        self.titles = [cells for line, cells in titles if any(cells) and not search.options.skips(line, line)]
+        self.titles = [cells for line, cells in titles if any(cells) and not search.options.skips(line)]
         self.above = [(line, filler(cells) or "title") for line, cells in titles]
         repeats = [trimmed(self.headings)]
         numbers = [str(number + 1) for number in range(self.named)]
@@ -57,7 +57,7 @@ class Layout:
         if below:  # a heading may span lines
             self.last_line = below[0][0] - 1
 
-        below = [(line, cells) for line, cells in below if not search.options.skips(line, line)]
+        below = [(line, cells) for line, cells in below if not search.options.skips(line)]
         inputs = [i for i, field in numeric.items() if not field.output]
         plain = [cells for _, cells in below if not (filler(cells) or label(cells))]
         filled = Counter(i for cells in plain for i in inputs if NUMERIC.match("".join(cells[i : i + 1])))

@@ -25,6 +25,6 @@ class ReadOptions:
     base: str = ""  # the job's base temperature, stated or not
     lacking: Callable[[Collection[str]], str] = lambda columns: ""  # what the job misses with these columns
 
-    def skips(self, first: int, last: int) -> bool:
-        """Any of these lines."""
-        return any(lines.start <= last and first < lines.stop for lines in self.skip)
+    def skips(self, first: int, last: int | None = None) -> bool:
+        """That line, or any from it to the `last`."""
+        return any(lines.start <= (last or first) and first < lines.stop for lines in self.skip)

@@ -97,7 +97,7 @@ class Table:
                 (line, cells)
                 for block in self._grid.blocks(layout.last_line)
                 for line, cells in block.records
-                if not options.skips(line, line)
+                if not options.skips(line)
             ),
             lambda row: {i: way.bare(layout.fitted(row[1])[i], row[0]) for i, way in numeric.items()},
             [i for i, way in numeric.items() if way.quantity in ADDING],
@@ -224,7 +224,7 @@ class Table:
         """The rows that hold data, with their cells by key."""
         layout, positions = self._layout, {key: way.position for key, way in self._notations.items()}
         for line, cells in records:
-            kind = "as asked" if self._skips(line, line) else layout.sieve.skipped(cells)
+            kind = "as asked" if self._skips(line) else layout.sieve.skipped(cells)
             if kind and (kind != PERHAPS_TOTALS or line in self._totals):
                 self._skipped.add(line, "totals" if kind == PERHAPS_TOTALS else kind)
                 continue

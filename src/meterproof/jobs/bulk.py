@@ -177,7 +177,7 @@ class _Reader:
         self.count = self._refused = self._cautioned = 0
 
     def batches(self, *, with_inputs: bool = True) -> Iterator[_Rows]:
-        """The input columns, then the output columns. Raises at the end if any row was bad."""
+        """Raises at the end if any row was bad."""
         table = self._log.table
         for batch in table.batches():
             self.count += len(batch)
@@ -300,7 +300,10 @@ class _Reader:
             bad += [(lines[row], group, row) for row in refused[:LINES_NAMED]]
         for line, group, row in sorted(bad, key=lambda found: found[0])[: LINES_NAMED - len(self._problems)]:
             self._problems.append(f"line {line}: {log.cause(group, row)}")
-        self._units = {o.name: self._units[o.name] for o in log.calculation.outputs if o.name in self._units}
+        if first:  # groups may have different outputs, which go in the order of the chain
+            self._units = {
+                o.name: self._units[o.name] for o in log.calculation.outputs if o.name in self._units
+            }
         return groups
 
     def _computed(self, cases: Cases, lines: NDArray[np.int64], *, first: bool) -> dict[str, _Result]:
